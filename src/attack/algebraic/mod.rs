@@ -1,0 +1,1 @@
+//! Recovery by solving a polynomial system.

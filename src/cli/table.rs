@@ -1,0 +1,1 @@
+//! Tables, as aligned text and as CSV.

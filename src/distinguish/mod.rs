@@ -1,0 +1,1 @@
+//! Distinguishers and the paper's games.

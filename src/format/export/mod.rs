@@ -1,0 +1,1 @@
+//! Scripts for other computer algebra systems.

@@ -1,0 +1,32 @@
+//! The planted tensor problem over finite fields.
+
+// Much of the crate serves only the command, which keeps it out of the public interface.
+#![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
+
+mod budget;
+mod error;
+mod rng;
+
+mod algebra;
+mod tensor;
+
+pub mod graph;
+
+mod groebner;
+
+pub mod estimate;
+
+mod attack;
+pub mod distinguish;
+pub mod protocol;
+
+mod format;
+
+#[cfg(feature = "cli")]
+#[doc(hidden)]
+pub mod cli;
+
+pub use algebra::Field;
+pub use budget::{Budget, Event};
+pub use error::{Error, Result};
+pub use rng::Rng;
