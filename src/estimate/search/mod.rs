@@ -1,0 +1,1 @@
+//! Costs of the searches: enumeration, shrunk subspace, invariant pair, kernel sampling, guessing.
