@@ -1,1 +1,5 @@
-//! Recovery by solving a polynomial system.
+//! Recovering X by solving X A Xᵀ = B as a polynomial system.
+
+mod options;
+
+pub use options::{GroebnerEngine, GroebnerModel, GroebnerOptions};
