@@ -42,6 +42,13 @@ pub(crate) fn least_order(shape: Shape) -> Option<usize> {
     orders.find(|(_, dimension)| *dimension <= allowed).map(|(o, _)| o)
 }
 
+/// Whether the contractions alone leave too large a kernel at every order. For even q, every
+/// multiple of the product of the m forms is in it, and those span more than a line once v > 2m.
+/// Contracting by the forms' divided powers too, whose entries are Pfaffians, removes them.
+pub(crate) fn needs_pfaffians(shape: Shape) -> bool {
+    shape.q.is_multiple_of(2) && shape.v() > 2 * shape.m
+}
+
 /// Wiedemann's algorithm at order `o`: 3·C(v+o, o)²·C(v+2, 2) operations, on a few vectors.
 pub(crate) fn cost_at(shape: Shape, o: usize) -> Cost {
     let (v, unknowns) = (shape.v(), log2_binomial(shape.v() + o, o));
@@ -67,11 +74,14 @@ mod tests {
     #[test]
     fn kernel_dimensions_match_measured_ones() {
         let odd = [(6, 4, 4, 131, 36), (8, 5, 4, 131, 221)];
-        let even = [(6, 4, 4, 2, 40), (8, 5, 5, 2, 52), (8, 6, 4, 2, 1)];
+        let even = [(6, 4, 4, 2, 40), (8, 5, 5, 2, 52), (7, 6, 3, 2, 29), (9, 6, 4, 2, 575)];
         for (v, o, m, q, dimension) in odd.into_iter().chain(even) {
             assert_eq!(kernel_series(shape(v, o, m, q)).nth(o), Some(dimension.into()));
         }
         assert_eq!(least_order(shape(7, 5, 4, 131)), Some(5));
+        // Here the series is negative, and the kernel is the line of the four forms' product.
+        assert_eq!(least_order(shape(8, 6, 4, 2)), Some(6));
+        assert!(!needs_pfaffians(shape(8, 6, 4, 2)) && needs_pfaffians(shape(9, 7, 4, 2)));
     }
 
     #[test]
