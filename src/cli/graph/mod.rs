@@ -1,5 +1,9 @@
 //! `planted graph`.
 
+mod read;
+
+pub(super) use read::ReadFlags;
+
 use super::Context;
 use crate::Result;
 
