@@ -2,8 +2,12 @@
 
 mod conjecture;
 mod cost;
+#[cfg(test)]
+mod exhaustive;
+pub(crate) mod groebner;
 pub(crate) mod logs;
 mod parameters;
+pub(crate) mod ranks;
 pub(crate) mod search;
 mod shape;
 pub(crate) mod statistical;
