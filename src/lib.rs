@@ -26,7 +26,9 @@ mod format;
 #[doc(hidden)]
 pub mod cli;
 
-pub use algebra::Field;
+pub use algebra::{Field, Matrix, Polynomial, Subspace};
+pub use attack::algebraic::{GroebnerEngine, GroebnerModel, GroebnerOptions};
 pub use budget::{Budget, Event};
 pub use error::{Error, Result};
 pub use rng::Rng;
+pub use tensor::{Instance, Model, Tensor};

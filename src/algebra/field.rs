@@ -4,6 +4,7 @@ use std::fmt;
 use std::sync::Arc;
 
 use super::extension::{self, Tables};
+use super::kernels::{self, Kernel, Level};
 use crate::error::{ensure, invalid};
 use crate::{Error, Result, Rng};
 
@@ -16,6 +17,8 @@ pub struct Field(Arc<Inner>);
 
 struct Inner {
     scalars: Scalars,
+    entry_bits: usize,
+    kernel: Box<dyn Kernel>,
 }
 
 /// Arithmetic on single elements. It branches on values and indexes tables: not for secrets.
@@ -96,7 +99,37 @@ impl Field {
             tables: modulus.map(|modulus| Arc::new(Tables::new(p, k, modulus))),
             inverses: inverses.collect(),
         };
-        Self(Arc::new(Inner { scalars }))
+        Self::with_kernel(&scalars, kernels::select(&scalars, Level::current()))
+    }
+
+    fn with_kernel(scalars: &Scalars, kernel: Box<dyn Kernel>) -> Self {
+        let entry_bits = kernels::entry_bits(scalars);
+        Self(Arc::new(Inner { scalars: scalars.clone(), entry_bits, kernel }))
+    }
+
+    /// This field once for each kernel that the processor can run.
+    #[cfg(test)]
+    pub(crate) fn with_each_kernel(&self) -> Vec<Self> {
+        let scalars = &self.0.scalars;
+        let kernels = kernels::available(scalars, Level::Avx512);
+        kernels.map(|kernel| Self::with_kernel(scalars, kernel)).collect()
+    }
+
+    /// The same field with its own reference count. Every matrix holds a reference, so threads
+    /// that make many small ones would otherwise fight over one cache line.
+    pub(crate) fn unshared(&self) -> Self {
+        Self::with_kernel(&self.0.scalars, kernels::select(&self.0.scalars, Level::current()))
+    }
+
+    #[inline]
+    pub(super) fn kernel(&self) -> &dyn Kernel {
+        &*self.0.kernel
+    }
+
+    /// The bits that an element takes in a matrix.
+    #[inline]
+    pub(crate) fn entry_bits(&self) -> usize {
+        self.0.entry_bits
     }
 
     /// The number of elements, q.
@@ -169,6 +202,41 @@ impl Field {
 
     pub(crate) fn dot(&self, a: &[u32], b: &[u32]) -> u32 {
         a.iter().zip(b).fold(0, |sum, (&x, &y)| self.add(sum, self.mul(x, y)))
+    }
+
+    /// `target += factor · source`, as far as the shorter goes.
+    pub(crate) fn add_scaled(&self, target: &mut [u32], factor: u32, source: &[u32]) {
+        for (sum, &x) in target.iter_mut().zip(source) {
+            *sum = self.add(*sum, self.mul(factor, x));
+        }
+    }
+
+    /// Refuses a vector of another length, or with an entry outside the field.
+    pub(crate) fn check_vector(&self, vector: &[u32], length: usize) -> Result<()> {
+        ensure!(vector.len() == length, "{} entries where {length} are needed", vector.len());
+        match vector.iter().fold(0, |largest, &entry| entry.max(largest)) {
+            largest if largest < self.order() => Ok(()),
+            largest => Err(invalid!(
+                "{largest} is not in {self}, whose elements are 0 to {}",
+                self.order() - 1
+            )),
+        }
+    }
+
+    /// Fills `values` with uniform elements, drawing only the bits that a small field needs.
+    pub(crate) fn fill_random(&self, values: &mut [u32], rng: &mut Rng) {
+        let q = self.order();
+        if !q.is_power_of_two() {
+            return values.iter_mut().for_each(|value| *value = rng.below(q));
+        }
+        let bits = self.degree() as usize;
+        for values in values.chunks_mut(64 / bits) {
+            let word = rng.next_u64();
+            values
+                .iter_mut()
+                .enumerate()
+                .for_each(|(i, x)| *x = (word >> (i * bits)) as u32 & (q - 1));
+        }
     }
 
     /// A uniform element.

@@ -2,5 +2,14 @@
 
 mod extension;
 mod field;
+pub(crate) mod kernels;
+mod matrix;
+mod polynomial;
+mod storage;
+mod subspace;
 
 pub use field::Field;
+pub(crate) use matrix::MOST_BYTES;
+pub use matrix::Matrix;
+pub use polynomial::Polynomial;
+pub use subspace::Subspace;

@@ -3,11 +3,14 @@
 
 mod context;
 mod files;
+mod instance;
 mod interrupt;
 mod plot;
 mod progress;
+mod spreadsheet;
 mod table;
 
+mod basis;
 mod challenge;
 mod cluster;
 mod compare;
@@ -26,9 +29,11 @@ mod solve;
 mod verify;
 
 use std::ffi::OsString;
+use std::sync::LazyLock;
 
 use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 
+use crate::algebra::kernels::Level;
 use crate::{Error, Result};
 use context::Context;
 
@@ -73,6 +78,8 @@ enum Command {
     Params(params::Args),
     /// Write an instance as a script for Magma, Sage, GAP, msolve or Singular
     Export(export::Args),
+    /// Compute the reduced Gröbner basis of a polynomial system
+    Basis(basis::Args),
     /// Run the paper's experiments and write a report
     Reproduce(reproduce::Args),
     /// Make, list and check the ladder of challenge instances
@@ -99,7 +106,9 @@ enum Command {
 }
 
 fn definition() -> clap::Command {
-    Cli::command().version(env!("CARGO_PKG_VERSION"))
+    static VERSION: LazyLock<String> =
+        LazyLock::new(|| format!("{} ({})", env!("CARGO_PKG_VERSION"), Level::current()));
+    Cli::command().version(VERSION.as_str())
 }
 
 /// Runs the command line `arguments`, the program's name first, and returns its exit code.
@@ -115,7 +124,8 @@ pub fn run(arguments: impl IntoIterator<Item = OsString>) -> u8 {
     };
     let context = Context::new(cli.json, cli.quiet);
     interrupt::install(&context.budget);
-    match set_threads(cli.threads).and_then(|()| dispatch(cli.command, &context)) {
+    let ready = Level::cap().and_then(|_| set_threads(cli.threads));
+    match ready.and_then(|()| dispatch(cli.command, &context)) {
         Ok(()) => {
             context.finish();
             0
@@ -146,6 +156,7 @@ fn dispatch(command: Command, context: &Context) -> Result<()> {
         Command::Estimate(args) => estimate::run(args, context),
         Command::Params(args) => params::run(args, context),
         Command::Export(args) => export::run(args, context),
+        Command::Basis(args) => basis::run(args, context),
         Command::Reproduce(args) => reproduce::run(args, context),
         Command::Challenge(args) => challenge::run(args, context),
         Command::Cluster(args) => cluster::run(args, context),

@@ -1,1 +1,11 @@
-//! Alternating tensors and instances.
+//! The paper's objects: alternating tensors, instances, and the models that they are drawn from.
+
+mod alternating;
+mod instance;
+mod model;
+mod sizes;
+
+pub use alternating::Tensor;
+pub use instance::Instance;
+pub use model::Model;
+pub(crate) use sizes::{default_d, default_m, generic_dimension};

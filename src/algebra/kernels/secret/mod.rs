@@ -1,0 +1,1 @@
+//! Constant-time vector code for the protocols.

@@ -1,0 +1,216 @@
+//! Every kernel against schoolbook arithmetic on single elements.
+
+use super::*;
+use crate::algebra::Polynomial;
+
+type Rows = Vec<Vec<u32>>;
+
+/// The smallest and largest field of each representation, with each kernel that can run here.
+fn fields() -> impl Iterator<Item = Field> {
+    let orders = [2, 3, 4, 9, 16, 32, 131, 139, 149, 243, 256, 512, 729, 32749, 65521, 65537];
+    let plain = orders.into_iter().chain([(1 << 31) - 1]).map(|q| Field::new(q).unwrap());
+    plain.chain([Field::with_modulus(256, 283).unwrap()]).flat_map(|field| field.with_each_kernel())
+}
+
+fn plain_product(a: &Matrix, b: &Matrix) -> Rows {
+    let columns: Rows =
+        (0..b.columns).map(|j| (0..b.rows).map(|i| b.get(i, j)).collect()).collect();
+    a.to_rows()
+        .iter()
+        .map(|row| columns.iter().map(|column| a.field.dot(row, column)).collect())
+        .collect()
+}
+
+/// The reduced echelon form, and the determinant if the matrix is square.
+fn plain_echelon(matrix: &Matrix) -> (Rows, u32) {
+    let (f, mut rows) = (&matrix.field, matrix.to_rows());
+    let (mut rank, mut determinant) = (0, 1);
+    for column in 0..matrix.columns {
+        let Some(found) = (rank..rows.len()).find(|&i| rows[i][column] != 0) else {
+            determinant = 0;
+            continue;
+        };
+        rows.swap(rank, found);
+        let entry = rows[rank][column];
+        determinant = f.mul(determinant, if found == rank { entry } else { f.neg(entry) });
+        let inverse = f.inv(entry);
+        let pivot: Vec<u32> = rows[rank].iter().map(|&x| f.mul(x, inverse)).collect();
+        for row in &mut rows {
+            let factor = row[column];
+            row.iter_mut().zip(&pivot).for_each(|(x, &y)| *x = f.sub(*x, f.mul(factor, y)));
+        }
+        rows[rank] = pivot;
+        rank += 1;
+    }
+    rows.truncate(rank);
+    (rows, determinant)
+}
+
+fn of_rank(field: &Field, rows: usize, columns: usize, rank: usize, rng: &mut Rng) -> Matrix {
+    let left = Matrix::random_full_rank(field, rows, rank, rng);
+    left.mul(&Matrix::random_full_rank(field, rank, columns, rng))
+}
+
+#[test]
+fn products_match_at_empty_and_ragged_shapes() {
+    let mut rng = Rng::from_seed(1);
+    let empty = [(0, 0, 0), (0, 3, 2), (3, 0, 2), (3, 2, 0), (1, 1, 1)];
+    let ragged = [
+        (1, 70, 300),
+        (2, 5, 3),
+        (7, 33, 65),
+        (35, 51, 17),
+        (9, 530, 21),
+        (11, 9, 1100),
+        (521, 5, 3),
+    ];
+    for field in fields() {
+        for (rows, inner, columns) in empty.into_iter().chain(ragged) {
+            let a = Matrix::random(&field, rows, inner, &mut rng);
+            let b = Matrix::random(&field, inner, columns, &mut rng);
+            let start = Matrix::random(&field, rows, columns, &mut rng);
+            let product = a.mul(&b);
+            assert_eq!(product.to_rows(), plain_product(&a, &b), "{a:?} by {b:?}");
+            let mut sum = start.clone();
+            sum.sub_product(&a, &b);
+            sum.add_scaled(1, &product);
+            assert_eq!(sum, start);
+        }
+    }
+}
+
+#[test]
+fn delayed_reduction_survives_the_largest_sums() {
+    for field in fields().filter(|field| field.degree() == 1) {
+        let p = field.order();
+        // Extremes of the unsigned, centred and split forms; the last has 256 times it at 32767.
+        let special = [32640, 32767, 32768, field.mul(32767 % p, field.inv((256 % p).max(1)))];
+        let extremes = [p - 1, p / 2, p.div_ceil(2) % p].into_iter().chain(special.map(|x| x % p));
+        for (x, y) in extremes.clone().flat_map(|x| extremes.clone().map(move |y| (x, y))) {
+            let a = Matrix::from_fn(&field, 9, 1100, |_, _| x);
+            let b = Matrix::from_fn(&field, 1100, 2, |_, _| y);
+            let mut sum = Matrix::from_fn(&field, 9, 2, |_, _| p - 1);
+            sum.add_product(&a, &b);
+            let expected =
+                (u128::from(x) * u128::from(y) * 1100 + u128::from(p) - 1) % u128::from(p);
+            assert_eq!(sum, Matrix::from_fn(&field, 9, 2, |_, _| expected as u32), "{x} · {y}");
+        }
+    }
+}
+
+#[test]
+fn scaled_sums_match_on_every_pair_of_a_byte_field() {
+    for field in fields().filter(|field| field.order() <= 256) {
+        let q = field.order() as usize;
+        let x = Matrix::from_fn(&field, 3, q, |_, j| j as u32);
+        let start = Matrix::from_fn(&field, 3, q, |i, _| (i * (q - 1) / 2) as u32);
+        for c in 0..q as u32 {
+            let mut sum = start.clone();
+            sum.add_scaled(c, &x);
+            let plain = |i, j| field.add(start.get(i, j), field.mul(c, j as u32));
+            assert_eq!(sum, Matrix::from_fn(&field, 3, q, plain));
+        }
+    }
+}
+
+#[test]
+fn echelon_forms_and_kernels_match_at_every_rank() {
+    let mut rng = Rng::from_seed(2);
+    let small = [(0, 0), (0, 4), (4, 0), (1, 1), (9, 5), (5, 9)];
+    let small = small.into_iter().flat_map(|(r, c)| (0..=r.min(c)).map(move |rank| (r, c, rank)));
+    let cases: Vec<_> =
+        small.chain([(40, 70, 40), (70, 67, 45), (180, 20, 20), (35, 600, 9)]).collect();
+    for field in fields() {
+        for &(rows, columns, rank) in &cases {
+            let mut a = of_rank(&field, rows, columns, rank, &mut rng);
+            assert_eq!(a.rank(), rank, "{a:?}");
+            // Zeros in front put the pivots out of order, and leave gaps between them.
+            for _ in 0..2 {
+                assert_eq!(a.echelon().to_rows(), plain_echelon(&a).0, "{a:?}");
+                let kernel = a.kernel();
+                assert_eq!((kernel.rows, kernel.rank()), (columns - a.rank(), kernel.rows));
+                assert!(a.mul(&kernel.transpose()).is_zero());
+                let kept = |i: usize, j: usize| j >= i * 37 % columns && j % 7 != 3;
+                a = Matrix::from_fn(&field, rows, columns, |i, j| {
+                    a.get(i, j) * u32::from(kept(i, j))
+                });
+            }
+        }
+    }
+}
+
+#[test]
+fn large_inverses_and_ranks_hold_on_all_cores() {
+    let mut rng = Rng::from_seed(3);
+    for (q, n) in [(2, 1300), (16, 530), (131, 530), (256, 300), (65521, 300), ((1 << 31) - 1, 200)]
+    {
+        let field = Field::new(q).unwrap();
+        let a = Matrix::random_full_rank(&field, n, n, &mut rng);
+        assert_eq!(a.inverse().unwrap().mul(&a), Matrix::identity(&field, n));
+        let singular = of_rank(&field, n, n, n - 70, &mut rng);
+        assert_eq!((singular.rank(), singular.inverse()), (n - 70, None));
+        let right = singular.mul(&a);
+        assert_eq!(singular.mul(&singular.solve(&right).unwrap()), right);
+        assert_eq!(singular.solve(&a), None);
+    }
+}
+
+#[test]
+fn entries_move_as_their_indices_say() {
+    let mut rng = Rng::from_seed(4);
+    for q in [2, 131, 65521, 65537] {
+        let field = Field::new(q).unwrap();
+        for (rows, columns) in [(0, 5), (1, 1), (67, 130), (520, 9)] {
+            let a = Matrix::random(&field, rows, columns, &mut rng);
+            assert_eq!(a.transpose(), Matrix::from_fn(&field, columns, rows, |i, j| a.get(j, i)));
+            let cut = columns / 3;
+            let right = a.block(0..rows, cut..columns);
+            assert_eq!(
+                right,
+                Matrix::from_fn(&field, rows, columns - cut, |i, j| a.get(i, cut + j))
+            );
+            assert_eq!(a.block(0..rows, 0..cut).beside(&right), a);
+        }
+    }
+}
+
+#[test]
+fn characteristic_polynomials_match_determinants() {
+    let mut rng = Rng::from_seed(5);
+    for field in fields() {
+        for (n, rank) in [(0, 0), (1, 1), (6, 0), (9, 4), (20, 20)] {
+            let a = of_rank(&field, n, n, rank, &mut rng);
+            let polynomial = a.characteristic_polynomial().unwrap();
+            assert_eq!(polynomial.coefficients().len(), n + 1);
+            for x in field.random_vector(4, &mut rng) {
+                let mut shifted = a.negated();
+                shifted.add_scaled(x, &Matrix::identity(&field, n));
+                assert_eq!(polynomial.evaluate(x), plain_echelon(&shifted).1, "{a:?}");
+            }
+        }
+    }
+}
+
+#[test]
+fn a_hidden_triangular_matrix_keeps_its_repeated_eigenvalues() {
+    let mut rng = Rng::from_seed(6);
+    for q in [2, 3, 256] {
+        let field = Field::new(q).unwrap();
+        let entry =
+            |i: usize, j: usize| u32::from(if i == j { i.is_multiple_of(3) } else { j == i + 6 });
+        let hiding = Matrix::random_full_rank(&field, 30, 30, &mut rng);
+        let a = hiding.left_divide(&Matrix::from_fn(&field, 30, 30, entry).mul(&hiding)).unwrap();
+        let linear = (0..30).map(|i| Polynomial::new(&field, vec![field.neg(entry(i, i)), 1]));
+        assert_eq!(a.characteristic_polynomial().ok(), linear.reduce(|a, b| a.mul(&b)));
+    }
+}
+
+#[test]
+fn public_methods_refuse_what_does_not_fit() {
+    let (field, other) = (Field::new(5).unwrap(), Field::new(7).unwrap());
+    assert!(Matrix::from_rows(&field, &[vec![1, 2], vec![3]]).is_err());
+    assert!(Matrix::from_rows(&field, &[[5]]).is_err());
+    let wide = Matrix::zeros(&field, 2, 3);
+    assert!(wide.product(&wide).is_err() && wide.product(&Matrix::zeros(&other, 3, 1)).is_err());
+    assert!(wide.inverse().is_none() && wide.characteristic_polynomial().is_err());
+}
