@@ -41,7 +41,7 @@ impl Default for GroebnerOptions {
             model: GroebnerModel::default(),
             guess: 0,
             engine: GroebnerEngine::default(),
-            memory_limit: 4 << 30,
+            memory_limit: crate::groebner::DEFAULT_MEMORY,
         }
     }
 }

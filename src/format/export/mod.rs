@@ -1,1 +1,5 @@
 //! Scripts for other computer algebra systems.
+
+mod system;
+
+pub(crate) use system::read_system;
