@@ -25,6 +25,24 @@ pub(crate) fn count(set: &[u64]) -> usize {
     set.iter().map(|word| word.count_ones() as usize).sum()
 }
 
+/// The number of members that two sets share.
+#[inline(always)]
+pub(crate) fn count_common(a: &[u64], b: &[u64]) -> usize {
+    a.iter().zip(b).map(|(a, b)| (a & b).count_ones() as usize).sum()
+}
+
+#[inline(always)]
+pub(crate) fn intersect(set: &mut [u64], other: &[u64]) {
+    set.iter_mut().zip(other).for_each(|(word, other)| *word &= other);
+}
+
+/// The set of `members`, all below `bound`.
+pub(crate) fn set_of(members: impl IntoIterator<Item = usize>, bound: usize) -> Vec<u64> {
+    let mut set = vec![0; words_for(bound)];
+    members.into_iter().for_each(|member| insert(&mut set, member));
+    set
+}
+
 /// The members of `set`, ascending.
 #[inline(always)]
 pub(crate) fn members(set: &[u64]) -> impl Iterator<Item = usize> + '_ {
@@ -91,6 +109,39 @@ impl BitMatrix {
 
     pub(crate) fn count_ones(&self) -> usize {
         count(&self.words)
+    }
+
+    /// All rows, end to end.
+    #[inline(always)]
+    pub(crate) fn words(&self) -> &[u64] {
+        &self.words
+    }
+
+    /// The share of pairs that are joined, kept away from 0 and 1.
+    pub(crate) fn density(&self) -> f64 {
+        (self.count_ones() + 1) as f64 / (self.order * self.order.saturating_sub(1) + 2) as f64
+    }
+
+    /// The symmetric matrix whose entry (u, v), for v < u, is `joined(u)(v)`.
+    pub(crate) fn symmetric<F: Fn(usize) -> bool>(order: usize, joined: impl Fn(usize) -> F) -> Self {
+        let mut matrix = Self::zeros(order);
+        for u in 1..order {
+            let joined = joined(u);
+            for (word, start) in matrix.row_mut(u).iter_mut().zip((0..u).step_by(64)) {
+                let columns = (start..u.min(start + 64)).rev();
+                *word = columns.fold(0, |word, v| word << 1 | u64::from(joined(v)));
+            }
+        }
+        matrix.symmetrise();
+        matrix
+    }
+
+    /// The subgraph on `vertices`, numbered in that order.
+    pub(crate) fn induced(&self, vertices: &[usize]) -> Self {
+        Self::symmetric(vertices.len(), |u| {
+            let row = self.row(vertices[u]);
+            move |v| contains(row, vertices[v])
+        })
     }
 
     /// Flips every entry off the diagonal.

@@ -1,10 +1,11 @@
 //! Simple undirected graphs with named vertices.
 
+use std::borrow::Cow;
 use std::collections::HashSet;
 use std::fmt;
 
 use super::adjacency::{Adjacency, EdgeSet};
-use super::bits;
+use super::bits::{self, BitMatrix};
 use crate::error::ensure;
 use crate::{Error, Result};
 
@@ -18,6 +19,11 @@ pub(crate) fn check_vertex_count(vertices: u64, limit: usize) -> Result<usize> {
         return Err(Error::Limit(format!("{vertices} vertices are past the limit of {limit}")));
     }
     Ok(vertices as usize)
+}
+
+pub(super) fn check_dense(vertices: usize) -> Result<usize> {
+    check_vertex_count(vertices as u64, MAX_DENSE_VERTICES)
+        .map_err(|error| error.at("this needs a bit for every pair of vertices"))
 }
 
 /// The vertices' names, end to end in one string.
@@ -110,13 +116,46 @@ impl Graph {
     /// The graph that joins every two of `names`.
     pub fn complete(names: impl IntoIterator<Item = impl AsRef<str>>) -> Result<Self> {
         let names = Names::distinct(names, MAX_DENSE_VERTICES)?;
-        let mut matrix = bits::BitMatrix::zeros(names.len());
+        let mut matrix = BitMatrix::zeros(names.len());
         matrix.complement();
         Ok(Self::from_parts(names, Adjacency::from_matrix(matrix)))
     }
 
     pub(crate) fn from_parts(names: Names, adjacency: Adjacency) -> Self {
         Self { names, edge_count: adjacency.edge_count(), adjacency }
+    }
+
+    /// The graph of a symmetric matrix, with vertices named by the numbers from `first` on.
+    pub(crate) fn from_matrix(matrix: BitMatrix, first: usize) -> Self {
+        Self::from_parts(Names::numbered(first, matrix.order()), Adjacency::from_matrix(matrix))
+    }
+
+    /// The bit rows, if the graph is dense enough to be held that way.
+    pub(crate) fn dense(&self) -> Option<&BitMatrix> {
+        match &self.adjacency {
+            Adjacency::Dense(matrix) if matrix.order() <= MAX_DENSE_VERTICES => Some(matrix),
+            _ => None,
+        }
+    }
+
+    /// The adjacency matrix, built if need be.
+    pub(crate) fn matrix(&self) -> Result<Cow<'_, BitMatrix>> {
+        if let Some(matrix) = self.dense() {
+            return Ok(Cow::Borrowed(matrix));
+        }
+        let mut matrix = BitMatrix::zeros(check_dense(self.vertex_count())?);
+        self.edges().for_each(|(u, v)| matrix.set_pair(u, v, true));
+        Ok(Cow::Owned(matrix))
+    }
+
+    /// The adjacency matrix of the subgraph on `vertices`, numbered in that order.
+    pub(crate) fn induced(&self, vertices: &[usize]) -> Result<BitMatrix> {
+        Ok(match self.dense() {
+            Some(matrix) => matrix.induced(vertices),
+            None => BitMatrix::symmetric(check_dense(vertices.len())?, |u| {
+                move |v| self.has_edge(vertices[u], vertices[v])
+            }),
+        })
     }
 
     /// The number of vertices.

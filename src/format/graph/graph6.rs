@@ -17,7 +17,8 @@ pub(super) fn recognise(text: &str) -> bool {
     }
     let has_separator =
         |line: &str| line.bytes().skip(1).take(4096).any(|byte| b" \t,;".contains(&byte));
-    let piped_names = first.contains('|') && first.chars().all(|c| c == '|' || c.is_alphanumeric());
+    let piped_names =
+        first.contains('|') && first.chars().all(|c| "|=".contains(c) || c.is_alphanumeric());
     let complete = |(n, body): (u64, &[u8])| body.len() as u128 == pairs(n).div_ceil(6);
     !lines(text).take(64).any(|(_, line)| has_separator(line))
         && (!piped_names || check_alphabet(first).is_ok() && order(first).is_ok_and(complete))

@@ -151,7 +151,7 @@ fn is_heading(name: &str) -> bool {
     let words = HEADING_WORDS.split_whitespace();
     let rest = words.fold(name.clone(), |rest, word| rest.replace(word, ""));
     let letters = rest.chars().filter(|c| c.is_alphabetic()).count();
-    letters == 0 || letters == 1 && rest != name && rest.chars().count() <= 2 && name.len() > 4
+    rest != name && (letters == 0 || letters == 1 && rest.len() <= 2 && name.len() > 4)
 }
 
 /// An adjacency matrix would otherwise be read as edges to the vertices 0 and 1.
