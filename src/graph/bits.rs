@@ -123,7 +123,10 @@ impl BitMatrix {
     }
 
     /// The symmetric matrix whose entry (u, v), for v < u, is `joined(u)(v)`.
-    pub(crate) fn symmetric<F: Fn(usize) -> bool>(order: usize, joined: impl Fn(usize) -> F) -> Self {
+    pub(crate) fn symmetric<F: Fn(usize) -> bool>(
+        order: usize,
+        joined: impl Fn(usize) -> F,
+    ) -> Self {
         let mut matrix = Self::zeros(order);
         for u in 1..order {
             let joined = joined(u);

@@ -15,6 +15,7 @@ pub(crate) mod bits;
 mod clique;
 mod random;
 mod simple;
+mod tensor;
 mod theta;
 
 pub(crate) use adjacency::{Adjacency, EdgeSet};

@@ -158,6 +158,14 @@ impl Graph {
         })
     }
 
+    /// The graph on the same names that joins exactly the pairs that this one does not. It may
+    /// have up to 65,536 vertices.
+    pub fn complement(&self) -> Result<Self> {
+        let mut matrix = self.matrix()?.into_owned();
+        matrix.complement();
+        Ok(Self::from_parts(self.names.clone(), Adjacency::from_matrix(matrix)))
+    }
+
     /// The number of vertices.
     pub fn vertex_count(&self) -> usize {
         self.names.len()

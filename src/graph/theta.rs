@@ -43,7 +43,12 @@ pub(super) struct Solution {
 }
 
 /// Narrows the bracket on ϑ to the relative width `tolerance`, or until it is all below `floor`.
-pub(super) fn solve(edges: &BitMatrix, tolerance: f64, floor: f64, budget: &Budget) -> Result<Solution> {
+pub(super) fn solve(
+    edges: &BitMatrix,
+    tolerance: f64,
+    floor: f64,
+    budget: &Budget,
+) -> Result<Solution> {
     let n = check_order(edges.order())?;
     if n == 0 {
         return Ok(Solution { lower: 0.0, upper: 0.0, weights: Vec::new() });
@@ -145,7 +150,11 @@ mod tests {
         assert_theta(5, |u, v| matches!(u - v, 1 | 4), 5_f64.sqrt());
         for n in [7, 9, 21] {
             let cosine = (PI / n as f64).cos();
-            assert_theta(n, |u, v| u - v == 1 || u - v == n - 1, n as f64 * cosine / (1.0 + cosine));
+            assert_theta(
+                n,
+                |u, v| u - v == 1 || u - v == n - 1,
+                n as f64 * cosine / (1.0 + cosine),
+            );
         }
         // Kneser graphs: K(5, 2) is Petersen's.
         for (points, size, expected) in [(5, 2, 4.0), (7, 3, 15.0)] {

@@ -1,6 +1,10 @@
 //! `planted graph`.
 
+mod generate;
 mod read;
+mod solve;
+mod tensor;
+mod theta;
 
 pub(super) use read::ReadFlags;
 
@@ -8,8 +12,28 @@ use super::Context;
 use crate::Result;
 
 #[derive(clap::Args)]
-pub(super) struct Args {}
+pub(super) struct Args {
+    #[command(subcommand)]
+    command: Command,
+}
 
-pub(super) fn run(_: Args, _: &Context) -> Result<()> {
-    Err(crate::error::invalid!("this command is not built yet"))
+#[derive(clap::Subcommand)]
+enum Command {
+    /// Sample G(n, ½), with or without a planted clique
+    Generate(generate::Args),
+    /// Find a clique or an independent set
+    Solve(solve::Args),
+    /// Compute the Lovász number ϑ
+    Theta(theta::Args),
+    /// Turn a graph into a tensor whose isotropic spaces match its independent sets
+    Tensor(tensor::Args),
+}
+
+pub(super) fn run(args: Args, context: &Context) -> Result<()> {
+    match args.command {
+        Command::Generate(args) => generate::run(args, context),
+        Command::Solve(args) => solve::run(args, context),
+        Command::Theta(args) => theta::run(args, context),
+        Command::Tensor(args) => tensor::run(args, context),
+    }
 }

@@ -6,7 +6,7 @@ use crate::error::{ensure, invalid};
 use crate::graph::bits::BitMatrix;
 
 /// The character that stands for six zero bits.
-pub(super) const ZERO: u8 = b'?';
+const ZERO: u8 = b'?';
 const HEADERS: [&str; 3] = [">>graph6<<", ">>sparse6<<", ">>digraph6<<"];
 
 /// A file with no separator would be an edge list with no edge.
@@ -20,7 +20,8 @@ pub(super) fn recognise(text: &str) -> bool {
     let piped_names =
         first.contains('|') && first.chars().all(|c| "|=".contains(c) || c.is_alphanumeric());
     let complete = |(n, body): (u64, &[u8])| body.len() as u128 == pairs(n).div_ceil(6);
-    !lines(text).take(64).any(|(_, line)| has_separator(line))
+    !first.starts_with(|c: char| c.is_ascii_digit())
+        && !lines(text).take(64).any(|(_, line)| has_separator(line))
         && (!piped_names || check_alphabet(first).is_ok() && order(first).is_ok_and(complete))
 }
 
@@ -122,6 +123,48 @@ fn sparse(vertices: usize, body: &[u8], collector: &mut Collector) -> Result<()>
         }
     }
     Ok(())
+}
+
+/// The graph6 line of a symmetric matrix, with its line end.
+pub(super) fn encode(matrix: &BitMatrix) -> Vec<u8> {
+    let n = matrix.order();
+    let mut line = Vec::with_capacity(encoded_length(n as f64) as usize);
+    let (mut buffer, mut held) = (0_u64, 0);
+    let mut put = |bits: u64, width: usize| {
+        (buffer, held) = (buffer << width | bits, held + width);
+        while held >= 6 {
+            held -= 6;
+            line.push(ZERO + (buffer >> held & 63) as u8);
+        }
+    };
+    match n {
+        0..63 => put(n as u64, 6),
+        63..258_048 => put(63 << 18 | n as u64, 24),
+        _ => put(4095 << 36 | n as u64, 48),
+    }
+    for vertex in 1..n {
+        for start in (0..vertex).step_by(32) {
+            let width = (vertex - start).min(32);
+            let chunk = matrix.row(vertex)[start / 64] >> (start % 64);
+            put(chunk.reverse_bits() >> (64 - width), width);
+        }
+    }
+    // Five zeros complete a last character, and are too few to start another.
+    put(0, 5);
+    line.push(b'\n');
+    line
+}
+
+/// The length of [`encode`]'s line, for any `n`.
+pub(super) fn encoded_length(n: f64) -> f64 {
+    let size = if n < 63.0 {
+        1.0
+    } else if n < 258_048.0 {
+        4.0
+    } else {
+        8.0
+    };
+    size + (n * (n - 1.0) / 12.0).ceil() + 1.0
 }
 
 struct Bits<'a> {

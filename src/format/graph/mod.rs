@@ -12,6 +12,7 @@ mod names;
 mod scanner;
 #[cfg(test)]
 mod tests;
+mod write;
 
 use std::borrow::Cow;
 use std::io::Read;
@@ -21,6 +22,7 @@ use crate::error::{ensure, invalid};
 use crate::graph::Graph;
 use crate::{Budget, Error, Result};
 use collector::Collector;
+pub(crate) use write::Style;
 
 /// The largest graph file, before and after decompression.
 pub(crate) const MAX_BYTES: u64 = 4 << 30;

@@ -7,7 +7,12 @@ use crate::{Budget, Result};
 /// Below this order the exact search is about as quick as any other.
 const SMALL: usize = 128;
 
-pub(super) fn search(graph: &Graph, size: Option<usize>, aim: usize, budget: &Budget) -> Result<Clique> {
+pub(super) fn search(
+    graph: &Graph,
+    size: Option<usize>,
+    aim: usize,
+    budget: &Budget,
+) -> Result<Clique> {
     let mut best = Vec::new();
     if let Some(matrix) = graph.dense().filter(|matrix| matrix.order() >= SMALL) {
         for method in [CliqueMethod::Degree, CliqueMethod::Ldr, CliqueMethod::Messages] {

@@ -4,7 +4,8 @@ use crate::graph::bits::{self, BitMatrix};
 
 /// Kučera: the clique's vertices have the largest degrees.
 pub(super) fn by_degree(matrix: &BitMatrix, d: usize) -> Vec<usize> {
-    let degrees: Vec<f64> = (0..matrix.order()).map(|v| bits::count(matrix.row(v)) as f64).collect();
+    let degrees: Vec<f64> =
+        (0..matrix.order()).map(|v| bits::count(matrix.row(v)) as f64).collect();
     from_scores(matrix, &degrees, d)
 }
 

@@ -14,14 +14,20 @@ const KEPT: f64 = 2.3;
 /// The analysis is asymptotic; at real sizes a round keeps few vertices, and can be unlucky.
 const ATTEMPTS: u64 = 8;
 
-pub(super) fn search(matrix: &BitMatrix, d: usize, mut rng: Rng, budget: &Budget) -> Result<Vec<usize>> {
+pub(super) fn search(
+    matrix: &BitMatrix,
+    d: usize,
+    mut rng: Rng,
+    budget: &Budget,
+) -> Result<Vec<usize>> {
     let (n, density) = (matrix.order(), matrix.density());
     let mut best = vec![0];
     for attempt in 0..ATTEMPTS {
         budget.progress("filtering by samples", attempt, Some(ATTEMPTS))?;
         let mut kept = Vec::from_iter(0..n);
         while !kept.is_empty() {
-            let (sample, rest): (Vec<_>, Vec<_>) = kept.iter().partition(|_| rng.below(100) < SAMPLED);
+            let (sample, rest): (Vec<_>, Vec<_>) =
+                kept.iter().partition(|_| rng.below(100) < SAMPLED);
             let witnesses = above_mean(matrix, density, &sample, &sample, WELL_CONNECTED);
             kept = above_mean(matrix, density, &rest, &witnesses, KEPT);
             // The largest degrees among those kept give part of the clique; the rest follows.
@@ -38,7 +44,13 @@ pub(super) fn search(matrix: &BitMatrix, d: usize, mut rng: Rng, budget: &Budget
 }
 
 /// The `vertices` whose neighbours in `set` exceed the mean by `deviations` standard deviations.
-fn above_mean(matrix: &BitMatrix, density: f64, vertices: &[usize], set: &[usize], deviations: f64) -> Vec<usize> {
+fn above_mean(
+    matrix: &BitMatrix,
+    density: f64,
+    vertices: &[usize],
+    set: &[usize],
+    deviations: f64,
+) -> Vec<usize> {
     let mean = set.len() as f64 * density;
     let threshold = mean + deviations * (mean * (1.0 - density)).sqrt();
     let set = bits::set_of(set.iter().copied(), matrix.order());

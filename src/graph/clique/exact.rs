@@ -11,7 +11,12 @@ use crate::graph::bits::{self, BitMatrix};
 use crate::{Budget, Error, Result};
 
 /// A maximum clique, or the first of `size` vertices. `known` is a clique to beat.
-pub(super) fn search(graph: &Graph, size: Option<usize>, known: Vec<usize>, budget: &Budget) -> Result<Clique> {
+pub(super) fn search(
+    graph: &Graph,
+    size: Option<usize>,
+    known: Vec<usize>,
+    budget: &Budget,
+) -> Result<Clique> {
     let order = peel::order(graph, budget)?;
     let known = super::cleanup::larger(known, extend(graph, Vec::new(), &order));
     if size.is_some_and(|d| known.len() >= d) {
@@ -20,12 +25,14 @@ pub(super) fn search(graph: &Graph, size: Option<usize>, known: Vec<usize>, budg
     let mut positions = vec![0; order.len()];
     order.iter().enumerate().for_each(|(position, &vertex)| positions[vertex] = position);
     let record = Record::new(size.map_or(known.len(), |d| d - 1), size.unwrap_or(usize::MAX));
-    let roots = Roots { graph, order: &order, positions, record, next: AtomicUsize::new(0), budget };
+    let roots =
+        Roots { graph, order: &order, positions, record, next: AtomicUsize::new(0), budget };
     let workers = (0..rayon::current_num_threads()).into_par_iter().map(|_| roots.work());
     let found = workers.collect::<Result<Vec<_>>>().inspect_err(|error| {
         if size.is_none() && matches!(error, Error::TimedOut) {
             let size = roots.record.size();
-            budget.note(format_args!("the largest so far has {size} vertices: d = {size} finds one"));
+            budget
+                .note(format_args!("the largest so far has {size} vertices: d = {size} finds one"));
         }
     })?;
     let best = found.into_iter().flatten().max().map(|(_, clique)| extend(graph, clique, &order));
@@ -88,7 +95,8 @@ impl Roots<'_> {
         let mut best = None;
         loop {
             let root = self.next.fetch_add(1, Relaxed);
-            let (Some(&vertex), Some(needed)) = (self.order.get(root), self.record.needed(root)) else {
+            let (Some(&vertex), Some(needed)) = (self.order.get(root), self.record.needed(root))
+            else {
                 return Ok(best);
             };
             let is_earlier = |&neighbour: &usize| self.positions[neighbour] < root;
@@ -100,7 +108,8 @@ impl Roots<'_> {
             let unsorted = self.graph.induced(&earlier)?;
             let inner = peel::dense_order(&unsorted, &self.budget.quiet())?;
             if let Some(path) = self.search_root(&unsorted.induced(&inner), root)? {
-                let clique: Vec<_> = path.iter().map(|&v| earlier[inner[v]]).chain([vertex]).collect();
+                let clique: Vec<_> =
+                    path.iter().map(|&v| earlier[inner[v]]).chain([vertex]).collect();
                 best = best.max(Some((Record::score(clique.len(), root), clique)));
             }
         }
@@ -145,7 +154,9 @@ impl Roots<'_> {
                 }
             });
             let mut branches = std::iter::from_fn(|| pending.pop());
-            let Some(Branch { vertex, depth, .. }) = branches.find(|b| b.bound >= needed) else { break };
+            let Some(Branch { vertex, depth, .. }) = branches.find(|b| b.bound >= needed) else {
+                break;
+            };
             path.truncate(depth);
             path.push(vertex);
             candidates.resize(candidates.len().max((depth + 2) * width), 0);
@@ -168,7 +179,12 @@ struct Branch {
 
 /// Colours `candidates` greedily, a class at a time, and visits each with the colours used so far.
 #[inline(always)]
-fn colour(rows: &[u64], candidates: &[u64], scratch: &mut [u64], mut visit: impl FnMut(usize, usize)) {
+fn colour(
+    rows: &[u64],
+    candidates: &[u64],
+    scratch: &mut [u64],
+    mut visit: impl FnMut(usize, usize),
+) {
     let width = candidates.len();
     let (uncoloured, open) = scratch[..2 * width].split_at_mut(width);
     uncoloured.copy_from_slice(candidates);

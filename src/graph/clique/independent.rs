@@ -10,9 +10,7 @@ const MAX_TESTED_DEGREE: usize = 16;
 
 pub(super) fn search(search: &CliqueSearch, graph: &Graph) -> Result<Clique> {
     if !matches!(search.method, CliqueMethod::Auto | CliqueMethod::Exact) {
-        let mut matrix = graph.matrix()?.into_owned();
-        matrix.complement();
-        return search.find(&Graph::from_matrix(matrix, 0));
+        return search.find(&graph.complement()?);
     }
     let (taken, mut undecided) = take_simplicial(graph, &search.budget)?;
     let mut parts = components(graph, &mut undecided);

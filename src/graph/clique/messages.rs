@@ -18,7 +18,12 @@ const AMPLE_SIGNAL: f64 = 1.5;
 const MAX_GUESSES: usize = 3;
 
 /// The largest clique met while looking for one of `d` vertices, if need be by guessing.
-pub(super) fn search(matrix: &BitMatrix, d: usize, may_guess: bool, budget: &Budget) -> Result<Vec<usize>> {
+pub(super) fn search(
+    matrix: &BitMatrix,
+    d: usize,
+    may_guess: bool,
+    budget: &Budget,
+) -> Result<Vec<usize>> {
     let mut best = Vec::new();
     for guesses in 0..=if may_guess { useful_guesses(matrix, d) } else { 0 } {
         best = cleanup::larger(best, with_guesses(matrix, d, guesses, budget)?);
@@ -32,7 +37,8 @@ pub(super) fn search(matrix: &BitMatrix, d: usize, may_guess: bool, budget: &Bud
 /// How many vertices to guess for an ample signal; none if chance alone makes cliques this large.
 fn useful_guesses(matrix: &BitMatrix, d: usize) -> usize {
     let (n, density) = (matrix.order() as f64, matrix.density());
-    let joins = |k: usize| libm::log((n - k as f64) / (k + 1) as f64) + k as f64 * libm::log(density);
+    let joins =
+        |k: usize| libm::log((n - k as f64) / (k + 1) as f64) + k as f64 * libm::log(density);
     if (0..d).map(joins).sum::<f64>() > 0.0 {
         return 0;
     }
@@ -45,7 +51,12 @@ fn useful_guesses(matrix: &BitMatrix, d: usize) -> usize {
 }
 
 /// Passes messages, then takes each of the likeliest vertices in turn as one of the clique.
-fn with_guesses(matrix: &BitMatrix, d: usize, guesses: usize, budget: &Budget) -> Result<Vec<usize>> {
+fn with_guesses(
+    matrix: &BitMatrix,
+    d: usize,
+    guesses: usize,
+    budget: &Budget,
+) -> Result<Vec<usize>> {
     if matrix.order() < d {
         return Ok(Vec::new());
     }
@@ -57,7 +68,8 @@ fn with_guesses(matrix: &BitMatrix, d: usize, guesses: usize, budget: &Budget) -
     let tries = &likeliest[..(matrix.order() / d).max(8).min(matrix.order())];
     let attempt = |&vertex: &usize| -> Result<Option<Vec<usize>>> {
         let neighbours: Vec<usize> = bits::members(matrix.row(vertex)).collect();
-        let inner = with_guesses(&matrix.induced(&neighbours), d - 1, guesses - 1, &budget.quiet())?;
+        let inner =
+            with_guesses(&matrix.induced(&neighbours), d - 1, guesses - 1, &budget.quiet())?;
         let clique = inner.iter().map(|&v| neighbours[v]).chain([vertex]);
         Ok((inner.len() >= d - 1).then(|| clique.collect()))
     };
@@ -77,10 +89,15 @@ fn with_guesses(matrix: &BitMatrix, d: usize, guesses: usize, budget: &Budget) -
 /// If j is in the clique with probability x, an edge to j multiplies the odds of i by
 /// 1 + x(1 − p)/p at density p, and a missing edge by 1 − x. Onsager's term takes back what i
 /// itself told the others a round before.
-fn pass_messages(matrix: &BitMatrix, d: usize, budget: &Budget) -> Result<(Vec<usize>, Vec<usize>)> {
+fn pass_messages(
+    matrix: &BitMatrix,
+    d: usize,
+    budget: &Budget,
+) -> Result<(Vec<usize>, Vec<usize>)> {
     let (n, density) = (matrix.order(), matrix.density());
     let surprise = (1.0 - density) / density;
-    let (mut beliefs, mut before) = (vec![(d as f64 / n as f64).min(MOST_CERTAIN); n], vec![0.0; n]);
+    let (mut beliefs, mut before) =
+        (vec![(d as f64 / n as f64).min(MOST_CERTAIN); n], vec![0.0; n]);
     let (mut best, mut evidence) = (Vec::new(), vec![0.0; n]);
     for round in 1..=ROUNDS {
         budget.progress("passing messages", round as u64, Some(ROUNDS as u64))?;

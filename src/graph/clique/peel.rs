@@ -7,7 +7,11 @@ use crate::{Budget, Result};
 
 /// Feige and Ron: remove vertices of least degree until a clique is left, then go back through
 /// the removed ones, last first, and take each that is joined to the whole clique.
-pub(super) fn low_degree_removal(matrix: &BitMatrix, d: usize, budget: &Budget) -> Result<Vec<usize>> {
+pub(super) fn low_degree_removal(
+    matrix: &BitMatrix,
+    d: usize,
+    budget: &Budget,
+) -> Result<Vec<usize>> {
     // The clique that is left ends the removal order, so one backward pass does both phases.
     let clique = cleanup::grow(matrix, dense_order(matrix, budget)?);
     Ok(if clique.len() >= d { clique } else { cleanup::from_guess(matrix, &clique, d) })

@@ -10,15 +10,25 @@ use crate::{Budget, Result, Rng};
 /// Enough Lanczos steps for an eigenvalue half a percent clear of the rest.
 const STEPS: usize = 48;
 
-pub(super) fn search(matrix: &BitMatrix, d: usize, rng: Rng, budget: &Budget) -> Result<Vec<usize>> {
+pub(super) fn search(
+    matrix: &BitMatrix,
+    d: usize,
+    rng: Rng,
+    budget: &Budget,
+) -> Result<Vec<usize>> {
     let scores = second_eigenvector(matrix, rng, budget)?.abs();
     Ok(cleanup::from_scores(matrix, scores.as_slice(), d))
 }
 
 /// Lanczos's method, orthogonalising against the whole basis.
-pub(super) fn second_eigenvector(matrix: &BitMatrix, mut rng: Rng, budget: &Budget) -> Result<DVector<f64>> {
+pub(super) fn second_eigenvector(
+    matrix: &BitMatrix,
+    mut rng: Rng,
+    budget: &Budget,
+) -> Result<DVector<f64>> {
     let n = matrix.order();
-    let start = DVector::from_fn(n, |_, _| f64::from(rng.below(1 << 20)) + 0.5 - f64::from(1 << 19));
+    let start =
+        DVector::from_fn(n, |_, _| f64::from(rng.below(1 << 20)) + 0.5 - f64::from(1 << 19));
     let mut basis = vec![start.normalize()];
     let mut projection = DMatrix::zeros(STEPS, STEPS);
     for step in 0..STEPS {

@@ -5,7 +5,8 @@ use nalgebra::DMatrix;
 use super::CliqueMethod::*;
 use super::*;
 
-const METHODS: [CliqueMethod; 9] = [Auto, Exact, Quasi, Degree, Spectral, Theta, Ldr, Dgp, Messages];
+const METHODS: [CliqueMethod; 9] =
+    [Auto, Exact, Quasi, Degree, Spectral, Theta, Ldr, Dgp, Messages];
 
 fn random_graph(n: usize, percent: u32, rng: &mut Rng) -> Graph {
     let pairs = (0..n).flat_map(|u| (0..u).map(move |v| (u, v)));
@@ -62,7 +63,13 @@ fn exact_agrees_with_brute_force_on_wide_and_on_sparse_graphs() {
 #[test]
 fn each_method_finds_a_clique_within_its_reach() {
     let reach = [(Degree, 2000, 250), (Spectral, 2000, 135), (Ldr, 2000, 135), (Dgp, 2000, 135)];
-    let slower = [(Auto, 2000, 45), (Messages, 600, 20), (Theta, 80, 24), (Quasi, 200, 30), (Exact, 600, 30)];
+    let slower = [
+        (Auto, 2000, 45),
+        (Messages, 600, 20),
+        (Theta, 80, 24),
+        (Quasi, 200, 30),
+        (Exact, 600, 30),
+    ];
     for (method, n, d) in reach.into_iter().chain(slower) {
         for seed in 0..3 {
             let (graph, planted) = Graph::planted(n, d, &mut Rng::from_seed(seed)).unwrap();
@@ -87,7 +94,8 @@ fn the_result_does_not_depend_on_the_threads() {
 #[test]
 fn lanczos_agrees_with_a_full_decomposition() {
     let (graph, _) = Graph::planted(300, 50, &mut Rng::from_seed(4)).unwrap();
-    let eigen = DMatrix::from_fn(300, 300, |u, v| f64::from(graph.has_edge(u, v))).symmetric_eigen();
+    let eigen =
+        DMatrix::from_fn(300, 300, |u, v| f64::from(graph.has_edge(u, v))).symmetric_eigen();
     let expected = eigen.eigenvectors.column(cleanup::ranking(eigen.eigenvalues.as_slice())[1]);
     let (matrix, budget) = (graph.dense().unwrap(), Budget::unlimited());
     let found = spectral::second_eigenvector(matrix, Rng::from_seed(0), &budget).unwrap();

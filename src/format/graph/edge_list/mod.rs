@@ -22,7 +22,12 @@ pub(super) fn read(text: &str, collector: &mut Collector) -> Result<()> {
             .and_then(|()| list.row(line, &mut fields, collector))
             .map_err(at_line(number))?;
     }
-    ensure!(list.edges > 0, "no line holds an edge: write two names a line, as in `ana,bo`");
+    // Numbers alone are a graph with no edge; words alone are some other kind of file.
+    let numbers = || !text.trim().contains(|c: char| !c.is_ascii_digit() && c != '\n');
+    ensure!(
+        list.edges > 0 || numbers(),
+        "no line holds an edge: write two names a line, as in `ana,bo`"
+    );
     if list.extras {
         collector.note("only two columns are read: weights and other fields are ignored".into());
     }
@@ -45,9 +50,7 @@ impl<'a> EdgeList<'a> {
             return Ok(());
         }
         if self.separator == BLANKS {
-            if fields.len() > 2 && matches!(&*fields[1], "-" | "--" | "->" | "<->") {
-                into.directed |= fields.remove(1) == "->";
-            }
+            into.directed |= line.contains(" -> ");
             fields.retain(|field| !field.is_empty());
         }
         let ends = self.layout.columns.unwrap_or([0, 1]);

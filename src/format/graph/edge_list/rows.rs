@@ -55,6 +55,9 @@ pub(super) fn split<'a>(line: &'a str, separator: char, fields: &mut Fields<'a>)
         );
         rest = next.strip_prefix(separator).unwrap_or(next).trim_start_matches(padding);
     }
+    if blank && fields.len() > 2 && matches!(&*fields[1], "-" | "--" | "->" | "<->") {
+        fields.remove(1);
+    }
     while fields.pop_if(|field| field.is_empty()).is_some() {}
     Ok(())
 }
@@ -88,6 +91,9 @@ pub(super) fn separator(text: &str, collector: &mut Collector) -> Result<char> {
     let hint = text.lines().next().and_then(separator_hint);
     if let Some(separator) = collector.options.separator.or(hint) {
         return Ok(separator);
+    }
+    if data_lines(text).take(1).any(|(_, line)| line.starts_with('(') && line.contains(") (")) {
+        return Ok(BLANKS);
     }
     let cut_by = |separator: char| -> Vec<Fields> {
         let rows = data_lines(text).take(SAMPLE).filter_map(|(_, line)| {
