@@ -64,15 +64,26 @@ impl Basis {
         self.elements.push(polynomial);
     }
 
-    /// An element whose leading monomial divides `monomial`.
-    pub(super) fn divisor(&self, monomials: &Monomials, monomial: Monomial) -> Option<u32> {
+    /// Whether a leading monomial divides `monomial`.
+    pub(super) fn reduces(&self, monomials: &Monomials, monomial: Monomial) -> bool {
+        self.divisor(monomials, monomials, monomial).is_some()
+    }
+
+    /// An element whose leading monomial divides the `monomial` of the table `other`.
+    pub(super) fn divisor(
+        &self,
+        monomials: &Monomials,
+        other: &Monomials,
+        monomial: Monomial,
+    ) -> Option<u32> {
         if self.linear_count > 0
-            && let Some(index) = monomials.powers(monomial).find_map(|(x, _)| self.linear[x])
+            && let Some(index) = other.powers(monomial).find_map(|(x, _)| self.linear[x])
         {
             return Some(index);
         }
-        let absent = !monomials.mask(monomial);
-        let divides = |m: &&Minimal| m.mask & absent == 0 && monomials.divides(m.lead, monomial);
+        let absent = !other.mask(monomial);
+        let divides =
+            |m: &&Minimal| m.mask & absent == 0 && monomials.divides_in(m.lead, other, monomial);
         self.nonlinear.iter().find(divides).map(|minimal| minimal.index)
     }
 }

@@ -14,6 +14,9 @@ const CONFIDENCE_BITS: u32 = 60;
 /// Matrices with fewer entries are not worth handing to other threads.
 const PARALLEL_ENTRIES: usize = 1 << 17;
 
+/// A strip of the dense echelon form takes new rows until it has this many.
+const STRIP: usize = 256;
+
 impl Macaulay {
     fn lanes(&self, field: &Field) -> Lanes {
         Lanes::new(field, self.inputs + self.reducers + self.free.len())
@@ -80,7 +83,7 @@ impl Macaulay {
     ) -> Result<Vec<Polynomial>> {
         let surplus = CONFIDENCE_BITS.div_ceil(Lanes::random_bits(field)) as usize;
         let most = self.inputs.min(self.free.len());
-        let mut echelon = Echelon::new(field, self.free.len());
+        let mut echelon = Echelon::new(self.free.len());
         let (mut workers, mut drawn) = (Vec::new(), 0);
         let rng = rng.split();
         while echelon.rank() < most && drawn < echelon.rank() + surplus {
@@ -146,13 +149,15 @@ impl Macaulay {
             }
             Ok(part)
         };
-        let mut batch = Matrix::zeros(field, self.free.len(), 0);
+        let mut batch = Matrix::zeros(field, self.free.len(), blocks.len() * width);
         for first in blocks.clone().step_by(workers.len()) {
             let parts: Result<Vec<Matrix>> = match workers {
                 [lanes] => reduce((lanes, first)).map(|part| vec![part]),
                 _ => workers.par_iter_mut().zip(first..blocks.end).map(reduce).collect(),
             };
-            batch = parts?.iter().fold(batch, |batch, part| batch.beside(part));
+            for (block, part) in (first - blocks.start..).zip(parts?) {
+                batch.place(0, block * width, &part);
+            }
         }
         Ok(batch)
     }
@@ -163,14 +168,14 @@ impl Macaulay {
 struct Echelon {
     pivots: Vec<usize>,
     others: Vec<usize>,
-    /// Entry (i, j) is that of column `others[i]` in the row of `pivots[j]`.
-    tails: Matrix,
+    /// Side by side, these have at (i, j) the entry of column `others[i]` in the row of
+    /// `pivots[j]`. Kept apart, each is small enough to be copied in the cache.
+    strips: Vec<Matrix>,
 }
 
 impl Echelon {
-    fn new(field: &Field, columns: usize) -> Self {
-        let tails = Matrix::zeros(field, columns, 0);
-        Self { pivots: Vec::new(), others: (0..columns).collect(), tails }
+    fn new(columns: usize) -> Self {
+        Self { pivots: Vec::new(), others: (0..columns).collect(), strips: Vec::new() }
     }
 
     fn rank(&self) -> usize {
@@ -180,7 +185,10 @@ impl Echelon {
     /// Adds the columns of `batch` as rows.
     fn absorb(&mut self, batch: &Matrix) {
         let mut rest = batch.select_rows(self.others.iter().copied());
-        rest.sub_product(&self.tails, &batch.select_rows(self.pivots.iter().copied()));
+        let mut pivots = self.pivots.iter().copied();
+        for strip in &self.strips {
+            rest.sub_product(strip, &batch.select_rows(pivots.by_ref().take(strip.columns())));
+        }
         let mut rows = rest.transpose();
         let found = rows.reduce();
         if found.is_empty() {
@@ -189,15 +197,24 @@ impl Echelon {
         let kept: Vec<_> =
             (0..self.others.len()).filter(|i| found.binary_search(i).is_err()).collect();
         let added = rows.transpose().select_rows(kept.iter().copied());
-        let mut tails = self.tails.select_rows(kept.iter().copied());
-        tails.sub_product(&added, &self.tails.select_rows(found.iter().copied()));
-        self.tails = tails.beside(&added);
+        for strip in &mut self.strips {
+            let factors = strip.select_rows(found.iter().copied());
+            *strip = strip.select_rows(kept.iter().copied());
+            strip.sub_product(&added, &factors);
+        }
+        match self.strips.last_mut() {
+            Some(strip) if strip.columns() < STRIP => *strip = strip.beside(&added),
+            _ => self.strips.push(added),
+        }
         self.pivots.extend(found.iter().map(|&i| self.others[i]));
         self.others = kept.iter().map(|&i| self.others[i]).collect();
     }
 
-    fn polynomials(self, field: &Field, matrix: &Macaulay) -> Vec<Polynomial> {
-        let tails = self.tails.transpose().negated();
+    fn polynomials(mut self, field: &Field, matrix: &Macaulay) -> Vec<Polynomial> {
+        let mut tails = Matrix::zeros(field, 0, self.others.len());
+        for strip in std::mem::take(&mut self.strips) {
+            tails.append(&strip.transpose().negated());
+        }
         let monomials: Vec<_> = self.others.iter().map(|&column| matrix.free[column]).collect();
         let mut order: Vec<usize> = (0..self.rank()).collect();
         order.sort_unstable_by_key(|&row| std::cmp::Reverse(self.pivots[row]));

@@ -99,7 +99,7 @@ impl State {
         halves.dedup();
 
         let mut builder = Builder::new(ring, &self.basis);
-        halves.into_iter().for_each(|(lcm, element)| builder.led_by(lcm, element));
+        halves.into_iter().for_each(|(lcm, element)| builder.half_pair(lcm, element));
         due.iter().for_each(|polynomial| builder.input(Multiple { multiplier: ONE, polynomial }));
         let matrix = builder.build(limits)?;
 
@@ -118,9 +118,7 @@ impl State {
         let least = found.first().map_or(0, |f| ring.monomials.degree(f.lead()));
         for (index, polynomial) in found.into_iter().enumerate() {
             let lead = polynomial.lead();
-            if ring.monomials.degree(lead) > least
-                && self.basis.divisor(&ring.monomials, lead).is_some()
-            {
+            if ring.monomials.degree(lead) > least && self.basis.reduces(&ring.monomials, lead) {
                 self.waiting.push(polynomial);
                 continue;
             }

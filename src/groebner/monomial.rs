@@ -132,14 +132,27 @@ impl Monomials {
         self.intern()
     }
 
-    #[inline]
     pub(crate) fn product(&mut self, a: Monomial, b: Monomial) -> Monomial {
         self.join(a, b, |a, b| a + b)
     }
 
-    /// a / b, for a divisor b.
-    pub(super) fn quotient(&mut self, a: Monomial, b: Monomial) -> Monomial {
-        self.join(a, b, |a, b| a - b)
+    /// The product of two monomials of the table `other`, as one of this table.
+    #[inline]
+    pub(super) fn import_product(&mut self, other: &Self, a: Monomial, b: Monomial) -> Monomial {
+        self.exponents.extend(other.words(a).iter().zip(other.words(b)).map(|(a, b)| a + b));
+        self.intern()
+    }
+
+    /// The monomial `a` of the table `other` over its divisor `b` of this one.
+    pub(super) fn import_quotient(&mut self, other: &Self, a: Monomial, b: Monomial) -> Monomial {
+        for (index, word) in other.words(a).iter().enumerate() {
+            self.exponents.push(word - self.exponents[b as usize * self.width + index]);
+        }
+        self.intern()
+    }
+
+    pub(super) fn import(&mut self, other: &Self, a: Monomial) -> Monomial {
+        self.import_quotient(other, a, ONE)
     }
 
     pub(super) fn lcm(&mut self, a: Monomial, b: Monomial) -> Monomial {
@@ -154,7 +167,14 @@ impl Monomials {
 
     #[inline]
     pub(super) fn divides(&self, a: Monomial, b: Monomial) -> bool {
-        self.mask(a) & !self.mask(b) == 0 && self.excess_degree(a, b) == 0
+        self.divides_in(a, self, b)
+    }
+
+    /// Whether `a` divides the monomial `b` of the table `other`.
+    #[inline]
+    pub(super) fn divides_in(&self, a: Monomial, other: &Self, b: Monomial) -> bool {
+        self.mask(a) & !other.mask(b) == 0
+            && self.words(a).iter().zip(other.words(b)).all(|(&a, &b)| excess(a, b) == 0)
     }
 
     /// Whether `a` divides lcm(b, c).
@@ -254,7 +274,7 @@ mod tests {
                     table.of((0..degree).map(|_| rng.index(variables)))
                 });
                 let (product, lcm) = (table.product(a, b), table.lcm(a, b));
-                assert_eq!(table.quotient(product, b), a);
+                assert_eq!(table.import_quotient(&table.clone(), product, b), a);
                 let list = |m| (0..variables).map(|v| table.exponent(m, v)).collect::<Vec<_>>();
                 let (x, y) = (list(a), list(b));
                 assert!(x.iter().zip(&y).map(|(x, y)| *x.max(y)).eq(list(lcm)));

@@ -186,7 +186,7 @@ fn staircase(
         limits.budget.check()?;
         for &x in &variables {
             let product = ring.monomials.product(monomial, x);
-            if !places.contains_key(&product) && basis.divisor(&ring.monomials, product).is_none() {
+            if !places.contains_key(&product) && !basis.reduces(&ring.monomials, product) {
                 places.insert(product, list.len());
                 list.push(product);
             }

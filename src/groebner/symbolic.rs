@@ -5,12 +5,10 @@ use std::ops::Range;
 
 use super::basis::Basis;
 use super::limits::Limits;
-use super::monomial::Monomial;
+use super::monomial::{Monomial, Monomials};
 use super::ring::{Polynomial, Ring};
 use crate::Result;
 use crate::algebra::kernels::sparse::{Lanes, Weights};
-
-const NONE: u32 = u32::MAX;
 
 /// `multiplier` times `polynomial`.
 #[derive(Clone, Copy)]
@@ -57,8 +55,8 @@ impl<'a> Row<'a> {
     }
 }
 
+#[derive(Clone, Copy, Default)]
 struct Column {
-    monomial: Monomial,
     has_reducer: bool,
     entries: u32,
 }
@@ -85,8 +83,9 @@ pub(super) struct Builder<'a> {
     groups: Vec<Group>,
     products: Vec<Product>,
     entries: usize,
-    /// By monomial: its column.
-    column_of: Vec<u32>,
+    /// The monomial of each column, under the column's number. Most occur in this matrix alone,
+    /// and a table of their own stays in the cache.
+    heads: Monomials,
     /// By monomial: one more than the index of the latest product with it as the factor.
     latest: Vec<usize>,
 }
@@ -94,6 +93,7 @@ pub(super) struct Builder<'a> {
 impl<'a> Builder<'a> {
     pub(super) fn new(ring: &'a mut Ring, basis: &'a Basis) -> Self {
         Self {
+            heads: Monomials::new(ring.variables()),
             ring,
             basis,
             inputs: 0,
@@ -102,7 +102,7 @@ impl<'a> Builder<'a> {
             groups: Vec::new(),
             products: Vec::new(),
             entries: 0,
-            column_of: Vec::new(),
+
             latest: Vec::new(),
         }
     }
@@ -113,12 +113,20 @@ impl<'a> Builder<'a> {
         self.inputs += 1;
     }
 
-    /// Adds the multiple of `element` that `monomial` leads: as its reducer if it has none yet,
+    /// Adds the multiple of `element` that `lcm` leads.
+    pub(super) fn half_pair(&mut self, lcm: Monomial, element: u32) {
+        let column = self.heads.import(&self.ring.monomials, lcm);
+        self.columns.resize(self.heads.len(), Column::default());
+        self.lead(column, element);
+    }
+
+    /// Adds the multiple of `element` that starts in `column`: as its reducer if it has none yet,
     /// else as a row to reduce.
-    pub(super) fn led_by(&mut self, monomial: Monomial, element: u32) {
+    fn lead(&mut self, column: u32, element: u32) {
         let polynomial = self.basis.element(element);
-        let multiplier = self.ring.monomials.quotient(monomial, polynomial.lead());
-        let (multiple, column) = (Multiple { multiplier, polynomial }, self.column(monomial));
+        let multiplier =
+            self.ring.monomials.import_quotient(&self.heads, column, polynomial.lead());
+        let multiple = Multiple { multiplier, polynomial };
         if std::mem::replace(&mut self.columns[column as usize].has_reducer, true) {
             self.input(multiple);
         } else {
@@ -126,23 +134,10 @@ impl<'a> Builder<'a> {
         }
     }
 
-    #[inline]
-    fn column(&mut self, monomial: Monomial) -> u32 {
-        if self.column_of.len() <= monomial as usize {
-            self.column_of.resize(self.ring.monomials.len() + 1024, NONE);
-        }
-        let column = &mut self.column_of[monomial as usize];
-        if *column == NONE {
-            *column = self.columns.len() as u32;
-            self.columns.push(Column { monomial, has_reducer: false, entries: 0 });
-        }
-        *column
-    }
-
     /// Finds the reducers, wave by wave, and lays out the matrix if it fits in memory.
     pub(super) fn build(mut self, limits: &Limits) -> Result<Macaulay> {
         self.latest = vec![0; self.ring.monomials.len()];
-        let (mut row, mut column) = (0, 0);
+        let (mut row, mut column) = (0, 0u32);
         while row < self.rows.len() {
             self.rows[row..].sort_by_key(|row| row.multiple.multiplier);
             while let Some(first) = self.rows.get(row) {
@@ -156,11 +151,12 @@ impl<'a> Builder<'a> {
                     self.admit(limits)?;
                 }
             }
-            while let Some(&Column { monomial, has_reducer, .. }) = self.columns.get(column) {
+            while let Some(&Column { has_reducer, .. }) = self.columns.get(column as usize) {
                 if !has_reducer
-                    && let Some(element) = self.basis.divisor(&self.ring.monomials, monomial)
+                    && let Some(element) =
+                        self.basis.divisor(&self.ring.monomials, &self.heads, column)
                 {
-                    self.led_by(monomial, element);
+                    self.lead(column, element);
                 }
                 column += 1;
                 if column.is_multiple_of(4096) {
@@ -174,22 +170,26 @@ impl<'a> Builder<'a> {
 
     fn multiply(&mut self, multiplier: Monomial, rows: Range<usize>) {
         let first = self.products.len();
-        for row in rows.clone() {
-            let (factors, _) = self.rows[row].terms();
+        let (products, latest) = (&mut self.products, &mut self.latest[..]);
+        for row in &self.rows[rows.clone()] {
+            let (factors, _) = row.terms();
             self.entries += factors.len();
             for &factor in factors {
-                let latest = self.latest[factor as usize];
-                if latest > first {
-                    self.products[latest - 1].uses += 1;
+                let latest = &mut latest[factor as usize];
+                if *latest > first {
+                    products[*latest - 1].uses += 1;
                 } else {
-                    let product = self.ring.monomials.product(multiplier, factor);
-                    let column = self.column(product);
-                    self.products.push(Product { factor, column, uses: 1 });
-                    self.latest[factor as usize] = self.products.len();
+                    products.push(Product { factor, column: 0, uses: 1 });
+                    *latest = products.len();
                 }
             }
         }
-        for product in &self.products[first..] {
+        for product in &mut products[first..] {
+            product.column =
+                self.heads.import_product(&self.ring.monomials, multiplier, product.factor);
+        }
+        self.columns.resize(self.heads.len(), Column::default());
+        for product in &products[first..] {
             self.columns[product.column as usize].entries += product.uses;
         }
         self.groups.push(Group { rows, products: first..self.products.len() });
@@ -202,7 +202,7 @@ impl<'a> Builder<'a> {
         let matrix = self.entries * entry
             + self.products.len() * size_of::<Product>()
             + (self.inputs as usize + self.columns.len()) * line;
-        matrix as u64 + self.basis.bytes() + self.ring.monomials.bytes()
+        matrix as u64 + self.basis.bytes() + self.ring.monomials.bytes() + self.heads.bytes()
     }
 
     fn admit(&self, limits: &Limits) -> Result<()> {
@@ -215,16 +215,12 @@ impl<'a> Builder<'a> {
 
     /// The columns with a reducer, then the others, each with the greatest monomial first.
     fn sorted_columns(&self) -> Vec<u32> {
-        let monomials = &self.ring.monomials;
-        let key = |(index, c): (usize, &Column)| {
-            (!c.has_reducer, monomials.descending_key(c.monomial), index as u32)
+        let key = |(column, index): (&Column, u32)| {
+            (!column.has_reducer, self.heads.descending_key(index), index)
         };
-        let mut keys: Vec<_> = self.columns.iter().enumerate().map(key).collect();
-        let monomial = |index: u32| self.columns[index as usize].monomial;
+        let mut keys: Vec<_> = self.columns.iter().zip(0..).map(key).collect();
         keys.sort_unstable_by(|a, b| {
-            (a.0, a.1)
-                .cmp(&(b.0, b.1))
-                .then_with(|| monomials.compare(monomial(b.2), monomial(a.2)))
+            (a.0, a.1).cmp(&(b.0, b.1)).then_with(|| self.heads.compare(b.2, a.2))
         });
         keys.into_iter().map(|(_, _, index)| index).collect()
     }
@@ -265,7 +261,8 @@ impl<'a> Builder<'a> {
         }
         let inputs = self.inputs as usize;
         let reducers = self.rows.len() - inputs;
-        let free = order[reducers..].iter().map(|&c| self.columns[c as usize].monomial).collect();
+        let free =
+            order[reducers..].iter().map(|&c| self.ring.monomials.import(&self.heads, c)).collect();
         Ok(Macaulay { inputs, reducers, free, starts, sources, weights, bytes: self.bytes() })
     }
 }

@@ -32,13 +32,20 @@ fn add_multiple(
     ring.polynomial(terms)
 }
 
+fn quotient(ring: &mut Ring, a: Monomial, b: Monomial) -> Monomial {
+    let table = &ring.monomials;
+    let rest = table.powers(a).flat_map(|(x, e)| vec![x; e - table.exponent(b, x)]);
+    let factors: Vec<_> = rest.collect();
+    ring.monomials.of(factors)
+}
+
 /// Schoolbook division by monic polynomials.
 fn remainder(ring: &mut Ring, mut f: Polynomial, basis: &[Polynomial]) -> Polynomial {
     loop {
         let divisor = |m| basis.iter().find(|g| ring.monomials.divides(g.lead(), m));
         let step = f.terms().find_map(|(m, c)| Some((m, c, divisor(m)?)));
         let Some((m, c, g)) = step else { return f };
-        let (c, m) = (ring.field.neg(c), ring.monomials.quotient(m, g.lead()));
+        let (c, m) = (ring.field.neg(c), quotient(ring, m, g.lead()));
         f = add_multiple(ring, &f, c, m, g);
     }
 }
@@ -55,7 +62,7 @@ fn buchberger(ring: &mut Ring, generators: &[Polynomial]) -> Vec<Polynomial> {
         f.scale(&ring.field, ring.field.inv(lead));
         for g in &basis {
             let lcm = ring.monomials.lcm(f.lead(), g.lead());
-            let [a, b] = [&f, g].map(|h| ring.monomials.quotient(lcm, h.lead()));
+            let [a, b] = [&f, g].map(|h| quotient(ring, lcm, h.lead()));
             let half = add_multiple(ring, &Polynomial::default(), 1, a, &f);
             waiting.push(add_multiple(ring, &half, ring.field.neg(1), b, g));
         }
