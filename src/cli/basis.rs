@@ -70,7 +70,7 @@ pub(super) fn run(args: Args, context: &Context) -> Result<()> {
         "q": system.ring.field.order(),
         "modulus": system.ring.field.modulus(),
         "variables": system.names,
-        "basis": system.written().map(|polynomial| polynomial.to_string()).collect::<Vec<_>>(),
+        "basis": system.written("+").map(|polynomial| polynomial.to_string()).collect::<Vec<_>>(),
         "degree": limits.work.degree(),
         "operations": limits.work.operations(),
         "seconds": seconds,

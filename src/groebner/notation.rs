@@ -36,16 +36,17 @@ impl Display for Element<'_> {
     }
 }
 
-struct Written<'a>(&'a System, &'a Polynomial);
+/// A polynomial, with this text between its terms.
+struct Written<'a>(&'a System, &'a Polynomial, &'a str);
 
 impl Display for Written<'_> {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Self(System { ring, names, .. }, polynomial) = self;
+        let Self(System { ring, names, .. }, polynomial, plus) = *self;
         if polynomial.is_zero() {
             return formatter.write_str("0");
         }
         for (index, (monomial, coefficient)) in polynomial.terms().enumerate() {
-            let mut joint = if index == 0 { "" } else { "+" };
+            let mut joint = if index == 0 { "" } else { plus };
             if coefficient != 1 || monomial == ONE {
                 write!(formatter, "{joint}{}", Element(&ring.field, coefficient))?;
                 joint = "*";
@@ -63,13 +64,14 @@ impl Display for Written<'_> {
 }
 
 impl System {
-    pub(crate) fn written(&self) -> impl Iterator<Item = impl Display + '_> {
-        self.polynomials.iter().map(|polynomial| Written(self, polynomial))
+    /// Each polynomial, with `plus` between its terms.
+    pub(crate) fn written(&self, plus: &'static str) -> impl Iterator<Item = impl Display + '_> {
+        self.polynomials.iter().map(move |polynomial| Written(self, polynomial, plus))
     }
 
     /// One polynomial a line, with commas between. No polynomial at all is written as 0.
     pub(crate) fn write_list(&self, output: &mut dyn Write, indent: &str) -> io::Result<()> {
-        for (index, polynomial) in self.written().enumerate() {
+        for (index, polynomial) in self.written("+").enumerate() {
             let comma = if index + 1 < self.polynomials.len() { "," } else { "" };
             writeln!(output, "{indent}{polynomial}{comma}")?;
         }

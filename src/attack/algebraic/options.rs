@@ -1,5 +1,7 @@
 //! The settings of the Gröbner attack.
 
+use crate::groebner::{DEFAULT_MEMORY, Program};
+
 /// Which polynomial system stands for an instance.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
@@ -26,6 +28,16 @@ pub enum GroebnerEngine {
     Singular,
 }
 
+impl GroebnerEngine {
+    pub(super) fn program(self) -> Option<Program> {
+        match self {
+            Self::Builtin => None,
+            Self::Msolve => Some(Program::Msolve),
+            Self::Singular => Some(Program::Singular),
+        }
+    }
+}
+
 /// How the Gröbner attack models an instance and solves the system.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct GroebnerOptions {
@@ -41,7 +53,7 @@ impl Default for GroebnerOptions {
             model: GroebnerModel::default(),
             guess: 0,
             engine: GroebnerEngine::default(),
-            memory_limit: crate::groebner::DEFAULT_MEMORY,
+            memory_limit: DEFAULT_MEMORY,
         }
     }
 }
