@@ -28,6 +28,7 @@ pub mod cli;
 
 pub use algebra::{Field, Matrix, Polynomial, Subspace};
 pub use attack::algebraic::{GroebnerEngine, GroebnerModel, GroebnerOptions};
+pub use attack::{Method, Solution, Solver};
 pub use budget::{Budget, Event};
 pub use error::{Error, Result};
 pub use rng::Rng;

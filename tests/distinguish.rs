@@ -36,7 +36,8 @@ fn errs_as_stated(game: &Game, test: &Distinguisher, trials: usize) {
     let adversary = |instance: &Instance, seed| {
         Ok(test.clone().seed(seed).run(instance)?.verdict() == Verdict::Planted)
     };
-    let found = game.advantage(trials, &mut Rng::from_seed(2), &Budget::unlimited(), adversary).unwrap();
+    let found =
+        game.advantage(trials, &mut Rng::from_seed(2), &Budget::unlimited(), adversary).unwrap();
     let counts = [found.false_alarms(), trials - found.detections()];
     for (count, rate) in counts.into_iter().zip([rates.false_alarm(), rates.miss()]) {
         let expected = rate * trials as f64;
@@ -75,7 +76,9 @@ fn the_likelihood_ratio_errs_as_stated() {
 #[test]
 fn a_test_that_cannot_tell_says_so() {
     let hard = planted(&pat(60, 11, 20, 131));
-    for method in [Method::Auto, Method::SliceRank, Method::RankProfile, Method::Likelihood, Method::Recovery] {
+    for method in
+        [Method::Auto, Method::SliceRank, Method::RankProfile, Method::Likelihood, Method::Recovery]
+    {
         let outcome = run(method, &hard);
         assert!(outcome.verdict() == Verdict::Undecided && outcome.error_rates().is_none());
     }
@@ -94,7 +97,8 @@ fn the_command_states_verdict_and_rates() {
     assert!((profile["false_alarm_rate"].as_f64().unwrap() - 0.629).abs() < 0.001);
     assert_eq!(profile["rate_basis"], "independent-samples");
     let line = "distinguish a.json --method likelihood --samples 50 --seed 3 --threads";
-    let [one, two] = [1, 2].map(|threads| scratch.run(&format!("{line} {threads}")).succeeds().stdout);
+    let [one, two] =
+        [1, 2].map(|threads| scratch.run(&format!("{line} {threads}")).succeeds().stdout);
     assert!(one == two && one.contains("proved at most"), "{one}{two}");
     scratch.run("distinguish a.json --method likelihood --samples 128").fails(2, "only 127");
     scratch.run("distinguish a.json --samples 0").fails(2, "at least one");

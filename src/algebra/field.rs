@@ -201,6 +201,10 @@ impl Field {
     }
 
     pub(crate) fn dot(&self, a: &[u32], b: &[u32]) -> u32 {
+        if self.degree() == 1 && self.order() < 1 << 16 {
+            let products = a.iter().zip(b).map(|(&x, &y)| u64::from(x.wrapping_mul(y)));
+            return self.0.scalars.reduce(products.fold(0, u64::wrapping_add));
+        }
         a.iter().zip(b).fold(0, |sum, (&x, &y)| self.add(sum, self.mul(x, y)))
     }
 

@@ -5,6 +5,7 @@ mod field;
 pub(crate) mod kernels;
 mod matrix;
 mod polynomial;
+pub(crate) mod sliced;
 mod storage;
 mod subspace;
 

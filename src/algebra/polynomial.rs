@@ -92,6 +92,16 @@ impl Polynomial {
         )
     }
 
+    /// Whether it has no factor of degree i up to half its own, as those divide x^(q^i) − x.
+    pub(crate) fn is_irreducible(&self) -> bool {
+        let f = &self.field;
+        let (mut power, minus_x) = (Self::new(f, vec![0, 1]), Self::new(f, vec![0, f.neg(1)]));
+        (0..self.degree() / 2).all(|_| {
+            power = power.pow_modulo(f.order(), self);
+            self.gcd(&power.add(&minus_x)).degree() == 0
+        })
+    }
+
     /// The distinct roots in the field, in increasing order; none for the zero polynomial.
     pub fn roots(&self) -> Vec<u32> {
         let (f, q) = (&self.field, self.field.order());

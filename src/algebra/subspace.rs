@@ -17,6 +17,11 @@ impl Subspace {
         Self { basis: generators, pivots }
     }
 
+    /// The span of a reduced echelon form with these pivots.
+    pub(crate) fn from_echelon(basis: Matrix, pivots: Vec<usize>) -> Self {
+        Self { basis, pivots }
+    }
+
     pub(crate) fn zero(field: &Field, n: usize) -> Self {
         Self { basis: Matrix::zeros(field, 0, n), pivots: Vec::new() }
     }

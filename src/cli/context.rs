@@ -4,6 +4,7 @@ use std::fmt::Display;
 use std::io::{ErrorKind, Write};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::Duration;
 
 use serde::Serialize;
 
@@ -90,6 +91,34 @@ impl Context {
             // The message is already on standard error, and the exit code stands.
             let _ = self.print_json(&object);
         }
+    }
+}
+
+/// The `--timeout` flag.
+#[derive(clap::Args)]
+pub(super) struct Timeout {
+    /// Give up, with exit code 3, after this many seconds
+    #[arg(long, value_name = "SECONDS", value_parser = seconds, allow_negative_numbers = true)]
+    timeout: Option<Duration>,
+}
+
+impl Timeout {
+    /// The command's budget, with the deadline counted from now.
+    pub(super) fn budget(&self, context: &Context) -> Budget {
+        let budget = context.budget.clone();
+        match self.timeout {
+            Some(timeout) => budget.with_timeout(timeout),
+            None => budget,
+        }
+    }
+}
+
+fn seconds(text: &str) -> Result<Duration, &'static str> {
+    match text.trim().parse::<f64>() {
+        Ok(seconds) if seconds >= 0.0 => {
+            Ok(Duration::try_from_secs_f64(seconds).unwrap_or(Duration::MAX))
+        }
+        _ => Err("give a number of seconds that is not negative, such as 30 or 0.5"),
     }
 }
 

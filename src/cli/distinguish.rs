@@ -122,13 +122,20 @@ fn chance(value: f64) -> String {
     if value < 0.01 { format!("{value:.2e}") } else { format!("{value:.3}") }
 }
 
-fn play(args: &Args, test: Distinguisher, rng: &mut Rng, budget: &Budget, context: &Context) -> Result<()> {
+fn play(
+    args: &Args,
+    test: Distinguisher,
+    rng: &mut Rng,
+    budget: &Budget,
+    context: &Context,
+) -> Result<()> {
     let (Some(name), Some(n), Some(q)) = (args.game, args.n, args.q) else {
         return Err(invalid!("name an instance, or give --game with --n and --q"));
     };
     let (m, d) = (args.m.unwrap_or(default_m(n)), args.d.unwrap_or(default_d(n)));
     let game = name.game(&Field::new(q)?, n, m, d)?;
-    let (test, undecided, why) = (test.budget(budget.quiet()), AtomicUsize::new(0), OnceLock::new());
+    let (test, undecided, why) =
+        (test.budget(budget.quiet()), AtomicUsize::new(0), OnceLock::new());
     let advantage = game.advantage(args.trials, rng, budget, |instance, seed| {
         let outcome = test.clone().seed(seed).run(instance)?;
         if outcome.verdict() == Verdict::Undecided {
@@ -137,11 +144,14 @@ fn play(args: &Args, test: Distinguisher, rng: &mut Rng, budget: &Budget, contex
         }
         Ok(outcome.verdict() == Verdict::Planted)
     })?;
-    let (undecided, trials, (low, high)) = (undecided.into_inner(), args.trials, advantage.interval());
+    let (undecided, trials, (low, high)) =
+        (undecided.into_inner(), args.trials, advantage.interval());
     if let Some(why) = why.get() {
-        context.warn(format_args!("{undecided} instances were undecided, and count as random: {why}"));
+        context
+            .warn(format_args!("{undecided} instances were undecided, and count as random: {why}"));
     }
-    let (value, detections, alarms) = (advantage.value(), advantage.detections(), advantage.false_alarms());
+    let (value, detections, alarms) =
+        (advantage.value(), advantage.detections(), advantage.false_alarms());
     let object = json!({
         "game": name.to_possible_value().map(|name| name.get_name().to_owned()),
         "n": n, "m": m, "d": d, "q": q,

@@ -53,7 +53,13 @@ impl Game {
     }
 
     /// PRATw2H: PATw2H with a uniform subtensor for each instance. Its d is the length of `x`.
-    pub fn prat_with_hints(field: &Field, n: usize, m: usize, x: &[u32], y: &[u32]) -> Result<Self> {
+    pub fn prat_with_hints(
+        field: &Field,
+        n: usize,
+        m: usize,
+        x: &[u32],
+        y: &[u32],
+    ) -> Result<Self> {
         Self::new(field, n, m, x.len())?.with_hints(x, y)
     }
 
@@ -110,7 +116,9 @@ impl Game {
     ) -> Result<Advantage> {
         ensure!(trials >= 1, "an advantage needs at least one trial");
         if trials > MAX_TRIALS {
-            return Err(Error::Limit(format!("{trials} trials are past the limit of {MAX_TRIALS}")));
+            return Err(Error::Limit(format!(
+                "{trials} trials are past the limit of {MAX_TRIALS}"
+            )));
         }
         let (streams, done, quiet) = (rng.split(), AtomicU64::new(0), budget.quiet());
         let trial = |index: usize| {
@@ -130,7 +138,12 @@ impl Game {
 
 /// The paper's simulator: two uniform vectors x̂ and ŷ, as rows, and a tensor that is uniform given
 /// φ(x̂, ŷ) = `output`. They are drawn linearly independent, as otherwise no such tensor need exist.
-pub fn simulate(field: &Field, n: usize, output: &[u32], rng: &mut Rng) -> Result<(Tensor, Matrix)> {
+pub fn simulate(
+    field: &Field,
+    n: usize,
+    output: &[u32],
+    rng: &mut Rng,
+) -> Result<(Tensor, Matrix)> {
     ensure!(n >= 2, "two independent hints need n of at least 2, not {n}");
     field.check_vector(output, output.len())?;
     let tensor = Tensor::random(field, n, output.len(), rng)?;

@@ -74,7 +74,9 @@ impl Likelihood {
             "a combination has a larger rank than a hidden space allows".into()
         } else {
             let bits = total / LN_2;
-            format!("planting makes the ranks of {samples} combinations 2^{bits:.1} times as likely")
+            format!(
+                "planting makes the ranks of {samples} combinations 2^{bits:.1} times as likely"
+            )
         };
         let (verdict, rates) = (Verdict::of(total > 0.0), Some(Rates::OfLikelihood(self)));
         Ok(Outcome { verdict, method: Method::Likelihood, samples, reason, rates })

@@ -153,7 +153,9 @@ impl Distinguisher {
             )));
         }
         if (samples as f64) < wanted {
-            self.budget.note(format_args!("the test wants more combinations than the {samples} there are"));
+            self.budget.note(format_args!(
+                "the test wants more combinations than the {samples} there are"
+            ));
         }
         Ok(samples)
     }

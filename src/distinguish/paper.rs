@@ -40,8 +40,7 @@ pub(super) fn slice_rank(left: &Left<'_>, run: &Distinguisher) -> Result<Outcome
 
 /// Planted if one of ⌈q^(C(κ,2) − ½)⌉ combinations has corank exactly κ = δ + 4. That is Algorithm 1
 /// at δ = 0 and the paper's form for d = n/2 − c at δ = 2c; the same count serves odd n.
-pub(super) fn rank_profile(
-left: &Left<'_>, run: &Distinguisher, rng: &mut Rng) -> Result<Outcome> {
+pub(super) fn rank_profile(left: &Left<'_>, run: &Distinguisher, rng: &mut Rng) -> Result<Outcome> {
     let shape = left.shape;
     let Some((corank, power)) = ranks::profile(shape) else {
         let (n, d) = (shape.n, shape.d);

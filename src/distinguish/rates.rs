@@ -88,6 +88,7 @@ pub(super) fn strays(variance: f64, distance: f64, count: f64) -> f64 {
 /// the draws are independent, and drawing without replacement only helps (Hoeffding).
 pub(super) fn product_bound(gap: f64, variance: f64, samples: f64, population: f64) -> f64 {
     let slacks = (1..=80).map(|step| gap * libm::exp2(-f64::from(step) / 4.0));
-    let bounds = slacks.map(|slack| strays(variance, slack, population) + never(gap - slack, samples));
+    let bounds =
+        slacks.map(|slack| strays(variance, slack, population) + never(gap - slack, samples));
     bounds.fold(1.0, f64::min)
 }

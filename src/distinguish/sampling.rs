@@ -20,7 +20,8 @@ pub(super) struct Combinations {
 impl Combinations {
     /// How many there are to draw from.
     pub(super) fn count(shape: Shape) -> u128 {
-        let longer = |count: u128, _| if count < ENOUGH { count * u128::from(shape.q) + 1 } else { count };
+        let longer =
+            |count: u128, _| if count < ENOUGH { count * u128::from(shape.q) + 1 } else { count };
         (0..shape.m).fold(0, longer)
     }
 

@@ -6,8 +6,8 @@ use crate::algebra::MOST_BYTES;
 use crate::error::{ensure, invalid};
 use crate::{Budget, Error, Field, Matrix, Result, Rng, Subspace};
 
-const LARGEST_N: usize = 16_384;
-const LARGEST_M: usize = 1 << 20;
+pub(crate) const LARGEST_N: usize = 16_384;
+pub(crate) const LARGEST_M: usize = 1 << 20;
 
 /// Below this many operations, threads cost more than they save.
 const PARALLEL_WORK: usize = 1 << 23;
@@ -125,6 +125,34 @@ impl Tensor {
             x.rows(),
             slices.into_iter().collect::<Result<_>>()?,
         ))
+    }
+
+    pub(crate) fn select_slices(&self, slices: impl IntoIterator<Item = usize>) -> Self {
+        let slices = slices.into_iter().map(|k| self.slices[k].clone()).collect();
+        Self::from_alternating(&self.field, self.n, slices)
+    }
+
+    /// The slices that are no combination of those before them. A few rows usually tell them
+    /// apart, so it compares more rows only where a relation fails on the whole slices.
+    pub(crate) fn independent_slices(&self) -> Vec<usize> {
+        let (mut entries, mut pivots) = (Matrix::zeros(&self.field, 0, self.m()), Vec::new());
+        for k in 0..self.m() {
+            while !pivots.contains(&k) {
+                let mut rest = self.slices[k].clone();
+                for (row, &pivot) in pivots.iter().enumerate() {
+                    rest.add_scaled(self.field.neg(entries.get(row, k)), &self.slices[pivot]);
+                }
+                let Some((row, _)) = rest.first_non_zero() else { break };
+                let mut rows = Matrix::zeros(&self.field, self.m(), self.n);
+                self.slices
+                    .iter()
+                    .enumerate()
+                    .for_each(|(k, slice)| rows.add_scaled_row(k, 1, slice, row));
+                entries.append(&rows.transpose());
+                pivots = entries.reduce();
+            }
+        }
+        pivots
     }
 
     /// Σ cₖ Aₖ.

@@ -6,6 +6,7 @@ mod model;
 mod sizes;
 
 pub use alternating::Tensor;
+pub(crate) use alternating::{LARGEST_M, LARGEST_N};
 pub use instance::Instance;
 pub use model::Model;
 pub(crate) use sizes::{default_d, default_m, generic_dimension};

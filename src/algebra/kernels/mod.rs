@@ -5,8 +5,6 @@
 
 #![allow(unsafe_code)]
 
-pub(crate) mod bitset;
-pub(crate) mod exterior;
 pub(crate) mod secret;
 pub(crate) mod sparse;
 
@@ -24,6 +22,7 @@ mod tiles;
 mod x86;
 
 pub(crate) use level::Level;
+pub(crate) use simd::Bitwise;
 
 use super::field::Scalars;
 use super::storage::Block;
@@ -92,4 +91,22 @@ pub(super) fn available(scalars: &Scalars, level: Level) -> impl Iterator<Item =
         std::iter::empty()
     };
     vector.chain(std::iter::once_with(|| portable::kernel(scalars)))
+}
+
+/// Work on bits that can be compiled for any instruction set.
+pub(crate) trait Task {
+    type Output;
+    fn run<S: Bitwise>(self, simd: S) -> Self::Output;
+}
+
+/// Runs `task` on the widest vectors that the processor has and `level` allows.
+pub(crate) fn dispatch<T: Task>(level: Level, task: T) -> T::Output {
+    #[cfg(target_arch = "x86_64")]
+    match x86::proofs(level) {
+        (_, Some(avx512)) => return task.run(avx512),
+        (Some(avx2), None) => return task.run(avx2),
+        (None, None) => {}
+    }
+    let _ = level;
+    task.run(portable::Portable)
 }

@@ -32,7 +32,7 @@ pub(super) fn kernel(scalars: &Scalars) -> Box<dyn Kernel> {
 const LANES: usize = 8;
 
 #[derive(Clone, Copy)]
-struct Portable;
+pub(super) struct Portable;
 
 impl Bitwise for Portable {
     type Vector = [u64; 2];

@@ -6,7 +6,7 @@
 use bytemuck::Pod;
 
 /// What GF(2) needs, and every processor has.
-pub(super) trait Bitwise: Copy + Send + Sync + 'static {
+pub(crate) trait Bitwise: Copy + Send + Sync + 'static {
     type Vector: Pod;
 
     /// Runs `work` compiled for this instruction set. It, and all that it calls, must be
@@ -15,6 +15,11 @@ pub(super) trait Bitwise: Copy + Send + Sync + 'static {
     fn splat32(self, value: u32) -> Self::Vector;
     fn and(self, a: Self::Vector, b: Self::Vector) -> Self::Vector;
     fn xor(self, a: Self::Vector, b: Self::Vector) -> Self::Vector;
+
+    #[inline(always)]
+    fn or(self, a: Self::Vector, b: Self::Vector) -> Self::Vector {
+        self.xor(self.xor(a, b), self.and(a, b))
+    }
 }
 
 #[cfg(target_arch = "x86_64")]

@@ -17,11 +17,15 @@ pub(super) struct Avx2(());
 #[derive(Clone, Copy)]
 pub(super) struct Avx512<const EXTENDED: bool>(());
 
+/// The instruction sets that the processor has and `cap` allows.
+pub(super) fn proofs(cap: Level) -> (Option<Avx2>, Option<Avx512<false>>) {
+    let level = cap.min(Level::detected());
+    ((level >= Level::Avx2).then_some(Avx2(())), (level >= Level::Avx512).then_some(Avx512(())))
+}
+
 /// The vector kernels for a field that the processor has and `cap` allows, the fastest first.
 pub(super) fn kernels(scalars: &Scalars, cap: Level) -> impl Iterator<Item = Box<dyn Kernel>> {
-    let level = cap.min(Level::detected());
-    let avx2 = (level >= Level::Avx2).then_some(Avx2(()));
-    let avx512 = (level >= Level::Avx512).then_some(Avx512::<false>(()));
+    let (avx2, avx512) = proofs(cap);
     let extended = avx512
         .filter(|_| is_x86_feature_detected!("avx512vnni") && is_x86_feature_detected!("gfni"))
         .map(|_| Avx512::<true>(()));
@@ -57,7 +61,7 @@ macro_rules! operations {
     ($(fn $name:ident($($argument:ident $(: $type:ty)?),*) $body:block)*) => {$(
         #[inline(always)]
         fn $name(self, $($argument: operations!(@type $($type)?)),*) -> Self::Vector {
-            // SAFETY: `self` exists only where `kernels` found these instructions, and no
+            // SAFETY: `self` exists only where this file found these instructions, and no
             // intrinsic here touches memory.
             unsafe { $body }
         }

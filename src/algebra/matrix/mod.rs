@@ -2,6 +2,7 @@
 //!
 //! The crate's own methods panic on shapes that do not fit; the public ones return an error.
 
+mod bands;
 mod characteristic;
 mod echelon;
 mod product;
@@ -14,6 +15,7 @@ use std::fmt;
 use bytemuck::{Zeroable, cast_slice, cast_slice_mut};
 
 pub(crate) use echelon::free_columns;
+pub(super) use reshape::transpose_square;
 
 use super::Field;
 use super::storage::{self, Block};
@@ -189,6 +191,17 @@ impl Matrix {
     pub(crate) fn read_row(&self, row: usize, values: &mut [u32]) {
         assert_eq!(values.len(), self.columns);
         storage::unpack(self.row_blocks(row), self.field.entry_bits(), values);
+    }
+
+    /// A row as it is stored: over GF(2), column j is bit j % 8 of byte j / 8.
+    pub(super) fn row_bytes(&self, row: usize) -> &[u8] {
+        cast_slice(self.row_blocks(row))
+    }
+
+    /// A copy that refers to `field`, which must equal its own.
+    pub(crate) fn over(&self, field: &Field) -> Self {
+        assert_eq!(*field, self.field);
+        Self { field: field.clone(), blocks: self.blocks.clone(), ..*self }
     }
 
     /// The column of a row's first non-zero entry.

@@ -78,10 +78,14 @@ impl Matrix {
         self.field.kernel().add_scaled(target, other.row_blocks(from), factor);
     }
 
+    pub(crate) fn scaled(&self, factor: u32) -> Self {
+        let mut scaled = Self::zeros(&self.field, self.rows, self.columns);
+        scaled.add_scaled(factor, self);
+        scaled
+    }
+
     pub(crate) fn negated(&self) -> Self {
-        let mut negated = Self::zeros(&self.field, self.rows, self.columns);
-        negated.add_scaled(self.field.neg(1), self);
-        negated
+        self.scaled(self.field.neg(1))
     }
 
     pub(crate) fn clear(&mut self) {

@@ -68,6 +68,16 @@ impl Matrix {
         gather(&self.field, &self.blocks, self.stride, &runs(columns))
     }
 
+    /// Cuts each row into `parts` equal ones: all the first parts, then all the second, and so on.
+    pub(crate) fn split_rows(&self, parts: usize) -> Self {
+        let width = self.columns / parts;
+        let mut split = self.block(0..self.rows, 0..width);
+        (1..parts).for_each(|part| {
+            split.append(&self.block(0..self.rows, part * width..(part + 1) * width))
+        });
+        split
+    }
+
     /// Adds the rows of `below` at the end.
     pub(crate) fn append(&mut self, below: &Self) {
         assert_eq!(self.columns, below.columns);
@@ -108,7 +118,7 @@ impl Matrix {
 
 /// Swaps the off-diagonal halves of the square, then those of its quarters, and so on.
 #[inline(always)]
-fn transpose_square<const SIDE: usize>(square: &mut [u64; SIDE]) {
+pub(in crate::algebra) fn transpose_square<const SIDE: usize>(square: &mut [u64; SIDE]) {
     for level in 1..=SIDE.ilog2() {
         let (half, shift) = (SIDE >> level, 64 >> level);
         let low_halves = u64::MAX / ((1 << shift) + 1);

@@ -1,1 +1,0 @@
-//! Vector code for bit sets.

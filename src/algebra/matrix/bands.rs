@@ -1,0 +1,1 @@
+//! Products on bands of rows, for the wedge attack.
