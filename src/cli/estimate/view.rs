@@ -131,13 +131,13 @@ pub(super) fn check_axes(swept: &[usize]) -> Result<()> {
     Ok(())
 }
 
-/// Bars for one estimate, a line for each attack over one swept parameter, or a heat map of the
+/// Bars for one estimate, a line for each recovery over one swept parameter, or a heat map of the
 /// security over two. `swept` holds places in n, m, d, q, hints.
 pub(in crate::cli) fn svg(estimates: &[Estimate], swept: &[usize]) -> String {
     let shared = shared_parameters(estimates);
     match *swept {
         [] => bars(&estimates[0], format!("Attacks at {shared}")),
-        [across] => lines(estimates, across, format!("Attacks at {shared}")),
+        [across] => lines(estimates, across, format!("Recovery at {shared}")),
         [across, up, ..] => heat_map(estimates, [across, up], format!("Security at {shared}")),
     }
 }
@@ -159,7 +159,7 @@ fn lines(estimates: &[Estimate], across: usize, title: String) -> String {
     let mut chart = Chart::new(title, axis, Axis::log(TIME));
     for (row, attack) in estimates[0].attacks().iter().enumerate() {
         let time = |estimate: &Estimate| estimate.attacks()[row].log2_time();
-        if estimates.iter().any(|estimate| time(estimate).is_some()) {
+        if attack.goal() == Goal::Recover && estimates.iter().any(|estimate| time(estimate).is_some()) {
             let points = estimates.iter().map(|e| (x(e), time(e).map_or(f64::NAN, |t| t.max(1.0))));
             chart = chart.line(attack.name(), points);
         }

@@ -139,7 +139,7 @@ impl Canvas {
                 }
             }
             self.text(x + SAMPLE, y, "", &name);
-            x += SAMPLE + width(&name) + 8.0;
+            x += SAMPLE + width(&name) + 14.0;
         }
     }
 
