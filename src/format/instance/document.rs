@@ -14,11 +14,10 @@ use super::{json, npy, npz};
 use crate::algebra::MOST_BYTES;
 use crate::error::{ensure, invalid};
 use crate::format::text;
+use crate::tensor::{LARGEST_M, LARGEST_N};
 use crate::{Budget, Error, Field, Result};
 
-/// The limits of `Tensor::check_size`, as far as they can be judged before the field is known.
-const MAX_N: usize = 16_384;
-const MAX_M: usize = 1 << 20;
+/// Until the field is known, an entry takes at least a byte.
 const MAX_ENTRIES: usize = if usize::BITS < 64 { 1 << 28 } else { MOST_BYTES as usize };
 /// An archive from a pipe is copied to a temporary file, up to this size.
 const MAX_PIPED: u64 = 2 * MOST_BYTES;
@@ -83,13 +82,13 @@ impl Key {
 
     /// Refuses an array that no tensor within the limits could have.
     pub(super) fn check_shape(self, planes: usize, rows: usize, columns: usize) -> Result<()> {
-        let most_rows = if self == Self::Known { MAX_N * MAX_N } else { MAX_N };
-        let (limit, what) = if columns > MAX_N {
-            (MAX_N, "entries in a row")
+        let most_rows = if self == Self::Known { LARGEST_N * LARGEST_N } else { LARGEST_N };
+        let (limit, what) = if columns > LARGEST_N {
+            (LARGEST_N, "entries in a row")
         } else if rows > most_rows {
             (most_rows, "rows")
-        } else if planes > MAX_M {
-            (MAX_M, "matrices")
+        } else if planes > LARGEST_M {
+            (LARGEST_M, "matrices")
         } else if planes.saturating_mul(rows).saturating_mul(columns) > MAX_ENTRIES {
             (MAX_ENTRIES, "entries")
         } else {

@@ -123,6 +123,13 @@ impl<'a> Scanner<'a> {
         const EACH: u64 = 0x0101_0101_0101_0101;
         let mut rest = &self.buffer[self.next..];
         while rest.len() > 20 {
+            // Over the smallest fields, four entries share a word.
+            let four = u64::from_le_bytes(*rest.first_chunk().expect("20 bytes remain"));
+            if four & 0xfff8_fff8_fff8_fff8 == u64::from_le_bytes(*b"0,0,0,0,") {
+                values.extend([0, 16, 32, 48].map(|shift| (four >> shift & 7) as i32));
+                rest = &rest[8..];
+                continue;
+            }
             let mut text = rest;
             if text[0] == b' ' {
                 text = &text[1..];
