@@ -1,10 +1,11 @@
 //! `planted basis`.
 
 use std::path::PathBuf;
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
 use serde_json::json;
 
+use super::context::Timeout;
 use super::{Context, files};
 use crate::Result;
 use crate::format::export::read_system;
@@ -24,17 +25,11 @@ pub(super) struct Args {
     /// The file's encoding, if it is not Unicode
     #[arg(long, value_name = "NAME")]
     encoding: Option<String>,
-    /// Give up after this long
-    #[arg(long, value_name = "SECONDS", value_parser = seconds)]
-    timeout: Option<Duration>,
+    #[command(flatten)]
+    timeout: Timeout,
     /// Stop before using more memory than this, such as 500M or 16G
     #[arg(long, value_name = "SIZE", value_parser = size, default_value = "4G")]
     memory: u64,
-}
-
-fn seconds(text: &str) -> Result<Duration, &'static str> {
-    let duration = text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
-    duration.ok_or("give a number of seconds, such as 30 or 0.5")
 }
 
 /// Reads a number of bytes with its unit, in powers of 1024.
@@ -52,8 +47,7 @@ pub(super) fn size(text: &str) -> Result<u64, &'static str> {
 }
 
 pub(super) fn run(args: Args, context: &Context) -> Result<()> {
-    let budget = context.budget.clone().with_timeout(args.timeout.unwrap_or(Duration::MAX));
-    let limits = Limits::new(budget, args.memory);
+    let limits = Limits::new(args.timeout.budget(context), args.memory);
     let mut system = {
         let bytes = files::read(&args.system, LARGEST_FILE)?;
         text::decode(&bytes, args.encoding.as_deref())

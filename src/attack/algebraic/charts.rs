@@ -27,7 +27,7 @@ pub(super) fn charts(q: u32, n: usize, k: usize, wanted: bool) -> (Vec<Chart>, b
     if k == 0 || k == n {
         return (vec![Chart::Cell((0..k).collect())], true);
     }
-    let bits_each = -(1.0 - euler_product(q, k)).log2();
+    let bits_each = -libm::log2(1.0 - euler_product(q, k));
     let tries = |bits: f64| (bits / bits_each).ceil() as usize;
     if !wanted || log2_binomial(n, k) > LOG2_MOST_CELLS {
         return (vec![Chart::Random; tries(BITS_WITHOUT_CELLS)], false);

@@ -1,12 +1,9 @@
 //! The predicted cost of F4 on some rows, which decides how many to solve for at once.
 
+use crate::estimate::groebner::{EXPONENT, first_fall_degree, semi_regular_degree};
 use crate::estimate::logs::log2_binomial;
 
-/// F4's multiplications grow as this power of the number of monomials up to its top degree. It is
-/// fitted to the built-in engine on chart systems.
-const EXPONENT: f64 = 2.45;
-
-/// No series is followed past this degree: F4 is out of reach long before.
+/// The multilinear series is not followed past this degree: F4 is out of reach long before.
 const HIGHEST_DEGREE: usize = 60;
 
 /// The sums over matchings lose their precision past this many rows.
@@ -56,28 +53,20 @@ impl Subsystem<'_> {
     /// log₂ of the multiplications that F4 takes.
     pub(super) fn log2_cost(self) -> f64 {
         let unknowns = self.unknowns();
-        let degrees =
-            [self.semi_regular_degree(), self.multilinear_degree(), self.exterior_degree()];
-        let degree = degrees.into_iter().flatten().min().unwrap_or(unknowns.max(HIGHEST_DEGREE));
+        let generic = match self.excess() {
+            ..0 => semi_regular_degree(unknowns, self.equations()),
+            _ => unknowns + 1,
+        };
+        let special = [self.multilinear_degree(), self.exterior_degree()];
+        let degree = special.into_iter().flatten().fold(generic, usize::min);
         EXPONENT * log2_binomial(unknowns + degree.max(2), unknowns)
     }
 
-    /// Where (1−t²)^equations / (1−t)^unknowns first has a coefficient that is not positive.
-    fn semi_regular_degree(self) -> Option<usize> {
-        first_non_positive(|previous, before, i| {
-            let (k, e) = (self.unknowns() as f64, self.equations() as f64);
-            (k * previous + (k - 2.0 * e + i - 2.0) * before) / i
-        })
-    }
-
-    /// Alike rows of v unknowns have the same quadratic forms, so that their minors satisfy the
-    /// relations of an exterior algebra, with the series (1+t)^v (1−t²)^m.
+    /// Alike rows have the same quadratic forms, so the degree falls among their minors, if they
+    /// are enough to have minors of that size. With none to spare it takes one degree more.
     fn exterior_degree(self) -> Option<usize> {
-        let v = *self.sizes.last().filter(|_| self.alike)? as f64;
-        let m = self.m as f64;
-        let degree = first_non_positive(|previous, before, i| {
-            (v * previous + (i - 2.0 - v - 2.0 * m) * before) / i
-        })?;
+        let v = *self.sizes.last().filter(|_| self.alike && self.m > 0)?;
+        let degree = first_fall_degree(v, self.m);
         (degree <= self.sizes.len()).then_some(degree + usize::from(degree == self.sizes.len()))
     }
 
@@ -95,14 +84,14 @@ impl Subsystem<'_> {
         for &size in others {
             (1..=k).rev().for_each(|s| alone[s] += size as f64 * alone[s - 1]);
         }
-        let binomial = |n: usize, k: usize| log2_binomial(n, k).exp2().round();
+        let binomial = |n: usize, k: usize| libm::exp2(log2_binomial(n, k)).round();
         let matched = |rows: usize| match rows % 2 {
             0 => (0..rows / 2).map(|i| m * (2 * i + 1) as f64).product(),
             _ => 0.0,
         };
         let meeting = |j: usize| -> f64 {
             let ways = |s: usize| alone[s] * binomial(k - s, j) * matched(k - s - j);
-            m.powi(j as i32) * (0..=k - j).map(ways).sum::<f64>()
+            libm::pow(m, j as f64) * (0..=k - j).map(ways).sum::<f64>()
         };
         let weights: Vec<f64> = (0..=k).map(meeting).collect();
         let coefficient = |a: usize| -> f64 {
@@ -112,16 +101,6 @@ impl Subsystem<'_> {
     }
 }
 
-/// The first degree at which a series that starts with 1 is not positive. `next` gives each
-/// coefficient from the two before it and its degree.
-fn first_non_positive(next: impl Fn(f64, f64, f64) -> f64) -> Option<usize> {
-    let (mut previous, mut before) = (1.0, 0.0);
-    (1..=HIGHEST_DEGREE).find(|&degree| {
-        (previous, before) = (next(previous, before, degree as f64), previous);
-        previous <= 0.0
-    })
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -129,8 +108,6 @@ mod tests {
     #[test]
     fn degrees_agree_with_the_series_worked_by_hand() {
         let system = |sizes, m| Subsystem { sizes, m, alike: true };
-        // 1 + 10t + 40t² + 70t³ − 5t⁴.
-        assert_eq!(system(&[4, 6], 15).semi_regular_degree(), Some(4));
         // In degree (2, 1): 10·6 − 15·4 = 0.
         assert_eq!(system(&[4, 6], 15).multilinear_degree(), Some(3));
         // 10⁵ − 10·15·10³ + 15·15²·10 < 0.

@@ -1,11 +1,14 @@
 //! The search for X: solve for a few rows, let linear algebra go as far as it can, and repeat.
 
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+
 use super::charts::Chart;
 
 use super::equations::{Containment, Equations};
 use super::options::GroebnerModel;
 use super::rows::Rows;
 use super::step::{Step, assign_while, dive};
+use crate::attack::units::Schedule;
 use crate::groebner::{Limits, Outcome, Program, reduced_basis, search_points};
 use crate::{Error, Matrix, Result, Rng};
 
@@ -76,7 +79,7 @@ impl Search {
         }
         match self.next(rows, 0, rng, limits)? {
             Next::Done(outcome) => Ok(outcome),
-            Next::Try(cases) => cases.try_in_turn(limits, false),
+            Next::Try(cases) => cases.try_in_turn(limits),
         }
     }
 }
@@ -109,32 +112,63 @@ fn finish(mut rows: Rows<'_>, rng: &mut Rng, limits: &Limits) -> Result<Outcome<
 pub(super) struct Cases<'a> {
     search: Search,
     rows: Rows<'a>,
-    pub(super) step: Step,
+    step: Step,
     charts: Vec<Chart>,
     /// Whether every solution falls under one of the cases.
-    pub(super) complete: bool,
-    pub(super) per_attempt: u64,
+    complete: bool,
+    per_attempt: u64,
     rng: Rng,
 }
 
 impl Cases<'_> {
-    pub(super) fn count(&self) -> u64 {
+    fn count(&self) -> u64 {
         self.charts.len() as u64 * self.per_attempt
     }
 
-    /// Tries the cases on this thread. Only the first reports its rounds.
-    pub(super) fn try_in_turn(&self, limits: &Limits, progress: bool) -> Result<Outcome<Matrix>> {
-        let quiet = limits.quiet();
-        let outcome = Outcome::first(0..self.count(), |case| {
-            if progress {
-                limits.budget.progress("systems solved", case, Some(self.count()))?;
-            }
-            self.try_case(case, if case == 0 { limits } else { &quiet })
-        })?;
+    fn try_in_turn(&self, limits: &Limits) -> Result<Outcome<Matrix>> {
+        let outcome = Outcome::first(0..self.count(), |case| self.try_case(case, limits))?;
         Ok(if self.complete { outcome } else { outcome.partial() })
     }
 
-    pub(super) fn try_case(&self, case: u64, limits: &Limits) -> Result<Outcome<Matrix>> {
+    /// Tries the cases of one shard: guesses on all cores, and whole charts one at a time, since
+    /// the first is likely to do and F4 can use the cores itself.
+    pub(super) fn try_on(
+        &self,
+        schedule: &Schedule<'_>,
+        limits: &Limits,
+    ) -> Result<Outcome<Matrix>> {
+        let (guesses, each) = (self.step.guesses, self.per_attempt);
+        if guesses > 0 {
+            limits.budget.note(format_args!("guessing {guesses} entries: {each} systems a chart"));
+        }
+        let Search { model, program, anchored } = self.search;
+        let engine = program.map_or("F4", Program::name);
+        let name =
+            format!("groebner: {model:?}, {engine}, {guesses} guesses, anchored: {anchored}");
+        let (taken, doubt) = (AtomicBool::new(false), AtomicBool::new(!self.complete));
+        let found = schedule.run(&name, (self.count(), each), |queue| {
+            if guesses == 0 && taken.swap(true, Relaxed) {
+                return;
+            }
+            queue.each(|case| match self.try_case(case, limits)? {
+                Outcome::Found(x) => Ok(Some(x)),
+                Outcome::Empty => Ok(None),
+                Outcome::Inconclusive => {
+                    doubt.store(true, Relaxed);
+                    schedule.record_doubt().map(|()| None)
+                }
+            });
+        })?;
+        Ok(match found {
+            Some(x) => Outcome::Found(x),
+            None if doubt.into_inner() || schedule.has_doubt() => Outcome::Inconclusive,
+            None => Outcome::Empty,
+        })
+    }
+
+    /// Only the first case reports its rounds.
+    fn try_case(&self, case: u64, limits: &Limits) -> Result<Outcome<Matrix>> {
+        let limits = &if case == 0 { limits.clone() } else { limits.quiet() };
         let (attempt, guess) = (case / self.per_attempt, case % self.per_attempt);
         let chart = &self.charts[attempt as usize];
         let (mut rows, rng) = (self.rows.clone(), &mut self.rng.fork("case", case));

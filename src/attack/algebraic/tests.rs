@@ -9,9 +9,10 @@ fn model(q: u64, (n, m, d): (usize, usize, usize)) -> Model {
     Model::new(&Field::new(q).unwrap(), n).slices(m).dimension(d)
 }
 
-fn run(instance: &Instance, options: &GroebnerOptions) -> Result<Matrix> {
-    let x = solve(instance, options, &mut Rng::from_seed(7), &Budget::unlimited())?;
-    instance.verify(&x).unwrap();
+fn run(instance: &Instance, options: &GroebnerOptions) -> Result<Option<Matrix>> {
+    let (budget, work) = (Budget::unlimited(), AtomicU64::new(0));
+    let x = solve(instance, options, &mut Rng::from_seed(7), &Schedule::whole(&budget), &work)?;
+    x.iter().for_each(|x| instance.verify(x).unwrap());
     Ok(x)
 }
 
@@ -19,9 +20,8 @@ fn run(instance: &Instance, options: &GroebnerOptions) -> Result<Matrix> {
 fn solves(model: &Model, options: &GroebnerOptions, seeds: u64) {
     for seed in 0..seeds {
         let (instance, _) = model.sample(&mut Rng::from_seed(seed), &Budget::unlimited()).unwrap();
-        if let Err(error) = run(&instance, options) {
-            panic!("seed {seed} of {model:?} with {options:?}: {error}");
-        }
+        let result = run(&instance, options);
+        assert!(matches!(result, Ok(Some(_))), "seed {seed} of {model:?}, {options:?}: {result:?}");
     }
 }
 
@@ -101,11 +101,8 @@ fn verdicts_on_random_instances_are_those_of_brute_force() {
             let solvable = is_solvable(&instance);
             verdicts[usize::from(solvable)] += 1;
             for (kind, guess) in MODELS.into_iter().flat_map(|kind| [(kind, 0), (kind, 2)]) {
-                match run(&instance, &GroebnerOptions::new().model(kind).guess(guess)) {
-                    Ok(_) => assert!(solvable),
-                    Err(Error::Refuted(_)) => assert!(!solvable, "{instance:?} {kind:?}"),
-                    Err(error) => panic!("{instance:?} {kind:?}: {error}"),
-                }
+                let found = run(&instance, &GroebnerOptions::new().model(kind).guess(guess));
+                assert_eq!(found.unwrap().is_some(), solvable, "{instance:?} {kind:?}");
             }
         }
     }
@@ -123,16 +120,32 @@ fn a_space_that_the_first_block_misses_is_found() {
     }
     let instance = Instance::new(Tensor::new(&field, 4, slices).unwrap(), 2).unwrap();
     for kind in MODELS {
-        let x = run(&instance, &GroebnerOptions::new().model(kind)).unwrap();
+        let x = run(&instance, &GroebnerOptions::new().model(kind)).unwrap().unwrap();
         assert!(x.block(0..2, 0..2).is_zero());
     }
+}
+
+fn sample(model: Model) -> (Instance, Matrix) {
+    let (instance, x) = model.sample(&mut Rng::from_seed(1), &Budget::unlimited()).unwrap();
+    (instance, x.unwrap())
 }
 
 #[test]
 fn known_entries_lower_the_predicted_cost() {
     let cost = |known| {
-        let model = model(131, (60, 15, 20)).known(known, true);
-        log2_cost(&model.sample(&mut Rng::from_seed(1), &Budget::unlimited()).unwrap().0).unwrap()
+        let (instance, _) = sample(model(131, (60, 15, 20)).known(known, true));
+        log2_cost(&instance, &GroebnerOptions::new()).unwrap()
     };
-    assert!(cost(1006) < 32.0 && cost(700) > 50.0 && cost(0) > cost(700));
+    assert!(cost(1006) < 32.0 && cost(800) > 50.0 && cost(0) > cost(800));
+}
+
+#[test]
+fn a_row_that_a_whole_row_fixes_is_completed() {
+    let completion = |known| {
+        let (instance, x) = sample(model(131, (60, 15, 20)).known(known, false));
+        let completed = completed(&instance, &Budget::unlimited()).unwrap()?;
+        completed.verify(&x).unwrap();
+        Some(completed.known().len())
+    };
+    assert_eq!([completion(104), completion(105), completion(120)], [None, Some(120), None]);
 }
