@@ -10,6 +10,7 @@
 //! # Ok::<(), planted::Error>(())
 //! ```
 
+pub(crate) mod abikn;
 mod adjacency;
 pub(crate) mod bits;
 mod clique;

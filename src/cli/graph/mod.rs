@@ -1,11 +1,15 @@
 //! `planted graph`.
 
 mod generate;
+mod protocol;
+mod psm;
 mod read;
+mod share;
 mod solve;
 mod tensor;
 mod theta;
 
+pub(super) use protocol::default_order;
 pub(super) use read::ReadFlags;
 
 use super::Context;
@@ -27,6 +31,13 @@ enum Command {
     Theta(theta::Args),
     /// Turn a graph into a tensor whose isotropic spaces match its independent sets
     Tensor(tensor::Args),
+    /// Share bits with a planted subgraph: a baseline, far from secure
+    Share(share::Args),
+    /// Recover the bits of `graph share` from two shares
+    Recover(share::RecoverArgs),
+    /// Private simultaneous messages with a planted subgraph: a baseline, far from secure
+    #[command(subcommand)]
+    Psm(psm::Step),
 }
 
 pub(super) fn run(args: Args, context: &Context) -> Result<()> {
@@ -35,5 +46,8 @@ pub(super) fn run(args: Args, context: &Context) -> Result<()> {
         Command::Solve(args) => solve::run(args, context),
         Command::Theta(args) => theta::run(args, context),
         Command::Tensor(args) => tensor::run(args, context),
+        Command::Share(args) => share::run(args, context),
+        Command::Recover(args) => share::recover(args, context),
+        Command::Psm(step) => psm::run(step, context),
     }
 }

@@ -5,7 +5,9 @@ use std::path::Path;
 use serde_json::{Value, json};
 
 use crate::Result;
+use crate::cli::context::printable;
 use crate::cli::{Context, files};
+use crate::format::graph::abikn::Document;
 use crate::format::graph::{self, Case, Format, Options, Reading};
 use crate::graph::Graph;
 
@@ -25,7 +27,7 @@ pub(in crate::cli) struct ReadFlags {
     /// What parts the names in an edge list: one character, `tab` or `space`
     #[arg(long, help_heading = HEADING, value_name = "CHARACTER", value_parser = parse_separator)]
     separator: Option<char>,
-    /// Whether names that differ only in case or spacing are distinct, or one vertex
+    /// Whether names that differ only in case or form (Ann, ANN; 7, 7.0) are distinct, or one vertex
     #[arg(long, help_heading = HEADING)]
     case: Option<Case>,
     /// Name the vertices of a GML file by label, not by id
@@ -100,6 +102,14 @@ impl ReadFlags {
         bytes: &[u8],
         context: &Context,
     ) -> Result<(Value, String)> {
+        if Document::recognises(bytes) {
+            let facts = Document::read(bytes)?.describe();
+            let line = |(name, value): (&String, &Value)| {
+                format!("{name:8} {}\n", value.as_str().map_or(value.to_string(), String::from))
+            };
+            let text: String = facts.as_object().into_iter().flatten().map(line).collect();
+            return Ok((facts, printable(&text)));
+        }
         let Reading { graph, format, notes } =
             graph::read(bytes, &self.options(false), &context.budget)?;
         notes.iter().for_each(|note| context.note(format_args!("note: {note}")));

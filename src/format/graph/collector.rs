@@ -95,7 +95,7 @@ impl<'a> Collector<'a> {
         {
             let (first, second) = (excerpt(first), excerpt(second));
             self.doubt(
-                &format!("the names {first} and {second} differ only in case or spacing"),
+                &format!("the names {first} and {second} differ only in case or form"),
                 "they are kept apart",
                 "add --case merge if they are one, or --case distinct if they are two",
             )?;

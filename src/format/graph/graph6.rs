@@ -19,10 +19,9 @@ pub(super) fn recognise(text: &str) -> bool {
         |line: &str| line.bytes().skip(1).take(4096).any(|byte| b" \t,;".contains(&byte));
     let piped_names =
         first.contains('|') && first.chars().all(|c| "|=".contains(c) || c.is_alphanumeric());
-    let complete = |(n, body): (u64, &[u8])| body.len() as u128 == pairs(n).div_ceil(6);
     !first.starts_with(|c: char| c.is_ascii_digit())
         && !lines(text).take(64).any(|(_, line)| has_separator(line))
-        && (!piped_names || check_alphabet(first).is_ok() && order(first).is_ok_and(complete))
+        && (!piped_names || decode(first).is_some())
 }
 
 /// Returns the number of graphs.
@@ -123,6 +122,12 @@ fn sparse(vertices: usize, body: &[u8], collector: &mut Collector) -> Result<()>
         }
     }
     Ok(())
+}
+
+/// The matrix of a plain graph6 line.
+pub(super) fn decode(line: &str) -> Option<BitMatrix> {
+    let (n, body) = check_alphabet(line).and_then(|()| order(line)).ok()?;
+    (body.len() as u128 == pairs(n).div_ceil(6)).then(|| triangle(n as usize, body))
 }
 
 /// The graph6 line of a symmetric matrix, with its line end.

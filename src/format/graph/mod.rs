@@ -1,5 +1,6 @@
 //! The one reader of graphs and policies. It knows each format by its content.
 
+pub(crate) mod abikn;
 mod collector;
 mod dimacs;
 mod dot;
@@ -141,7 +142,7 @@ pub(crate) fn read(bytes: &[u8], options: &Options, budget: &Budget) -> Result<R
     let encoding = options.encoding.as_deref().or_else(|| graphml::declared_encoding(&bytes));
     let text = text::decode(&bytes, encoding)?;
     // DOS editors end a file with Ctrl-Z.
-    let text = text.trim_end_matches('\x1a');
+    let text = unfenced(text.trim_end_matches('\x1a'));
     ensure!(!text.trim().is_empty(), "the file is empty");
     ensure!(!text.contains('\0'), "this is not a text file: {FORMATS}");
     let format = options.format.map_or_else(|| Format::of(text), Ok)?;
@@ -185,6 +186,12 @@ fn decompress<'a>(bytes: &'a [u8], budget: &Budget) -> Result<Cow<'a, [u8]>> {
         }
         budget.progress("unpacking the graph, bytes", plain.len() as u64, None)?;
     }
+}
+
+/// `text` without the Markdown fence that was pasted with it. Lines keep their numbers.
+fn unfenced(text: &str) -> &str {
+    let inside = text.strip_prefix("```").and_then(|rest| rest.trim_end().strip_suffix("\n```"));
+    inside.and_then(|inside| Some(&inside[inside.find('\n')?..])).unwrap_or(text)
 }
 
 /// The lines that are not blank, trimmed, each with its number.

@@ -8,6 +8,7 @@ use unicode_normalization::UnicodeNormalization;
 use super::{Case, excerpt};
 use crate::Result;
 use crate::error::ensure;
+use crate::format::table::fold;
 use crate::graph::{MAX_VERTICES, Names, check_vertex_count};
 
 const MAX_NAME_BYTES: usize = 1024;
@@ -56,6 +57,11 @@ impl NameIndex {
             "the name {} holds a control character: remove it",
             excerpt(&name)
         );
+        ensure!(
+            !starts_with_error_cell(&name),
+            "{} is a spreadsheet's error: correct it",
+            excerpt(&name)
+        );
         let vertex = self.names.len();
         check_vertex_count(vertex as u64 + 1, MAX_VERTICES)?;
         self.by_key.insert(key.into(), vertex as u32);
@@ -63,12 +69,25 @@ impl NameIndex {
         Ok(vertex)
     }
 
-    /// Two names that differ only in case, spacing or invisible characters.
+    /// Two names that [`folded`] does not tell apart.
     pub(super) fn look_alikes(&self) -> Option<(&str, &str)> {
         let mut seen = HashMap::new();
-        let mut worded = self.names.iter().filter(|name| !is_digits(name));
-        worded.find_map(|name| Some((seen.insert(folded(name), name)?, name)))
+        // A plain number is its own key, which spares a large numbered graph the folding.
+        self.names.iter().filter(|name| !is_plain_number(name)).find_map(|name| {
+            let key = folded(name);
+            let number = self.by_key.get_key_value(&*key).filter(|_| is_plain_number(&key));
+            Some((number.map(|(number, _)| &**number).or_else(|| seen.insert(key, name))?, name))
+        })
     }
+}
+
+/// What a spreadsheet leaves in a cell whose formula failed.
+pub(super) fn starts_with_error_cell(text: &str) -> bool {
+    ["#N/A", "#REF!", "#VALUE!", "#NAME?", "#DIV/0!"].iter().any(|cell| text.starts_with(cell))
+}
+
+fn is_plain_number(name: &str) -> bool {
+    is_digits(name) && (name.len() == 1 || !name.starts_with('0'))
 }
 
 pub(super) fn is_digits(name: &str) -> bool {
@@ -76,7 +95,7 @@ pub(super) fn is_digits(name: &str) -> bool {
 }
 
 fn small_number(name: &str) -> Option<usize> {
-    let plain = name.len() <= 6 && is_digits(name) && (name.len() == 1 || !name.starts_with('0'));
+    let plain = name.len() <= 6 && is_plain_number(name);
     plain.then(|| name.bytes().fold(0, |number, digit| 10 * number + usize::from(digit - b'0')))
 }
 
@@ -86,15 +105,15 @@ fn canonical(name: &str) -> Cow<'_, str> {
     if name.is_ascii() { name.into() } else { name.nfc().collect::<String>().into() }
 }
 
-/// What is left of a name once case, width, spacing and invisible characters are set aside.
+/// What is left of a name once case, width, spacing, invisible characters, a final full stop and
+/// the ways to write a whole number (7, 07, 7.0) are set aside.
 pub(super) fn folded(name: &str) -> String {
-    let invisible = |c: &char| {
-        matches!(c, '\u{ad}' | '\u{200b}'..='\u{200f}' | '\u{202a}'..='\u{202e}')
-            || matches!(c, '\u{2060}'..='\u{2069}' | '\u{feff}')
-    };
-    // Going through upper case also joins ß with ss, and ς with σ.
-    let visible = name.nfkc().filter(|c| !invisible(c));
-    let upper = visible.flat_map(char::to_lowercase).flat_map(char::to_uppercase);
-    let lower: String = upper.flat_map(char::to_lowercase).nfc().collect();
-    lower.split_whitespace().collect::<Vec<_>>().join(" ")
+    let invisible = |c: &char| matches!(c, '\u{ad}' | '\u{200c}'..='\u{200f}' | '\u{202a}'..='\u{202e}' | '\u{2060}'..='\u{2069}');
+    let key = fold(&String::from_iter(name.chars().filter(|c| !invisible(c))));
+    let key = key.strip_suffix('.').unwrap_or(&key);
+    let is_decimal = key.contains('.') || is_digits(key);
+    match key.parse::<f64>() {
+        Ok(value) if is_decimal && value.fract() == 0.0 && value < 1e15 => value.to_string(),
+        _ => key.into(),
+    }
 }

@@ -27,7 +27,7 @@ fn refused(text: &str, options: &Options, cause: &str) {
 }
 
 /// The path 1 – 2 – 3 and the lone vertex 4.
-const PATHS: [&str; 16] = [
+const PATHS: [&str; 17] = [
     "1 2\n2 3\n3 2\n3 3\n4\n",
     "# comment\n1\t2\r\n2   3 # why\r\n\r\n4",
     "source,target\n1,2\n\"2\", 3\n,\n4,\n",
@@ -46,6 +46,7 @@ const PATHS: [&str; 16] = [
     "<graphml><key id='k'/><graph><node id='1'><data><node id='9'/></data></node>\
      <edge source='1' target='2'/><node id='2'><graph><node id='3'/></graph></node>\
      <node id='&#52;'/><edge source='3' target='2'/></graph></graphml>",
+    "```csv\n1,2\n2,3\n4\n```\n",
     "1|2\n2|3\n4\n",
 ];
 
@@ -94,6 +95,10 @@ fn a_policy_in_doubt_is_refused_with_the_flag_that_settles_it() {
     assert_eq!(with(Case::Merge), "Ana-bo/Ana-cy/bo-cy");
     assert_eq!(with(Case::Distinct), "Ana-bo/bo-cy/cy-ana");
 
+    for twin in ["STRASSE", "Straße.", "Stra\u{ad}ße", "07", "7.0", "７"] {
+        refused(&format!("Straße,7\n7,x\nx,{twin}\n"), &policy(), "--case merge");
+    }
+
     for text in ["a,b,yes\nb,c,no\n", "a,b,1\nb,c,0\nc,d,1\n", "a,b,c\nb,c,d\n"] {
         refused(text, &policy(), "--columns");
     }
@@ -123,6 +128,7 @@ fn a_malformed_graph_names_its_line() {
         ("a,b\nb,c\nc d\n", "line 3: \"c d\" is not two names"),
         ("a,b\nb,\"c\n", "line 2: a quote"),
         (",a,b\na,0,1\nb,1,0\n", "adjacency matrix"),
+        ("a,b\n#N/A,b\n", "line 2: \"#N/A\" is a spreadsheet's error"),
         ("p edge 3 1\ne 1 4\n", "line 2: there is no vertex 4"),
         ("p edge 3 3\ne 1 2\n", "line 1: the header declares 3 edges"),
         ("e 1 2\ne 2 3\n", "line 1: the line `p edge"),

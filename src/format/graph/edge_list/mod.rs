@@ -15,7 +15,7 @@ pub(super) fn read(text: &str, collector: &mut Collector) -> Result<()> {
     let separator = rows::separator(text, collector)?;
     let layout = header::layout(text, separator, collector)?;
     let start = layout.start;
-    let mut list = EdgeList { separator, layout, width: None, extras: false, edges: 0 };
+    let mut list = EdgeList { separator, layout, width: None, extras: false, edges: 0, lone: 0 };
     let mut fields = Vec::new();
     for (number, line) in rows::data_lines(text).filter(|&(number, _)| number >= start) {
         rows::split(line, separator, &mut fields)
@@ -28,6 +28,9 @@ pub(super) fn read(text: &str, collector: &mut Collector) -> Result<()> {
         list.edges > 0 || numbers(),
         "no line holds an edge: write two names a line, as in `ana,bo`"
     );
+    if list.lone > 0 {
+        collector.note(format!("a name alone on its line is a vertex: {} such", list.lone));
+    }
     if list.extras {
         collector.note("only two columns are read: weights and other fields are ignored".into());
     }
@@ -41,6 +44,8 @@ struct EdgeList<'a> {
     width: Option<usize>,
     extras: bool,
     edges: u64,
+    /// The lines that hold one name.
+    lone: u64,
 }
 
 impl<'a> EdgeList<'a> {
@@ -69,7 +74,7 @@ impl<'a> EdgeList<'a> {
     }
 
     /// A name on its own is a vertex, unless the line looks like an edge that was typed otherwise.
-    fn lone_vertex(&self, line: &str, name: &str, into: &mut Collector) -> Result<()> {
+    fn lone_vertex(&mut self, line: &str, name: &str, into: &mut Collector) -> Result<()> {
         let closed = self.separator != BLANKS && line.contains(self.separator);
         let quoted = line.trim_start().starts_with(['"', '(']);
         ensure!(
@@ -79,6 +84,7 @@ impl<'a> EdgeList<'a> {
             excerpt(name),
             self.separator
         );
+        self.lone += 1;
         into.vertex(name).map(drop)
     }
 

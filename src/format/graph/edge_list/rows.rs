@@ -5,6 +5,7 @@ use std::borrow::Cow;
 use crate::Result;
 use crate::error::{ensure, invalid};
 use crate::format::graph::Collector;
+use crate::format::graph::names::starts_with_error_cell;
 
 /// As a separator, a space stands for any run of blanks.
 pub(super) const BLANKS: char = ' ';
@@ -17,9 +18,13 @@ pub(super) type Fields<'a> = Vec<Cow<'a, str>>;
 pub(super) fn data_lines(text: &str) -> impl Iterator<Item = (usize, &str)> + Clone {
     (1..).zip(text.lines()).filter(|(_, line)| {
         let line = line.trim_start();
-        !(line.is_empty() || line.starts_with(['#', '%']) || line.starts_with("//"))
+        !(line.is_empty() || is_comment(line) || line.starts_with('%') || line.starts_with("//"))
             && separator_hint(line).is_none()
     })
+}
+
+fn is_comment(text: &str) -> bool {
+    text.starts_with('#') && !starts_with_error_cell(text)
 }
 
 /// Excel's `sep=;` line.
@@ -38,7 +43,7 @@ pub(super) fn split<'a>(line: &'a str, separator: char, fields: &mut Fields<'a>)
     let parts = |c: char| c == separator || separator == BLANKS && c.is_whitespace();
     let padding = |c: char| c.is_whitespace() && (separator == BLANKS || c != separator);
     let mut rest = line.trim_start_matches(padding);
-    while !rest.is_empty() && !(blank && rest.starts_with('#')) {
+    while !rest.is_empty() && !(blank && is_comment(rest)) {
         let (field, after) = if rest.starts_with('"') {
             quoted(rest)?
         } else {
