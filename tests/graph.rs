@@ -61,9 +61,7 @@ fn a_seed_gives_the_golden_graph_and_solution() {
 fn exit_codes_keep_no_apart_from_undecided() {
     let scratch = with(&[("p.g6", PETERSEN)]);
     scratch.run("graph solve p.g6 --d 3").fails(1, "no clique of 3");
-    scratch
-        .run("graph solve p.g6 --d 5 --independent --method theta")
-        .fails(1, "ϑ is at most 4.0000");
+    scratch.run("graph solve p.g6 --d 5 --independent --method theta").fails(1, "ϑ is at most 4.");
     scratch.run("graph solve p.g6 --d 3 --method spectral").fails(3, "there may still be one");
     scratch.run("graph solve p.g6 --d 11").fails(1, "the graph has 10");
     scratch.run("graph solve p.g6 --d 0").fails(2, "at least 1");
@@ -195,5 +193,7 @@ fn compare_gives_both_sides_in_every_form() {
     }
     assert_eq!(String::from_utf8(scratch.read("c.csv")).unwrap().lines().count(), 13);
     assert!(scratch.read("c.svg").starts_with(b"<svg"));
-    assert!(scratch.run("compare --bits 256").succeeds().stdout.contains("advantage 2^−256"));
+    // 256 graphs on (2^256 · 2.46)² · 2/π vertices: more bytes than a float holds.
+    let largest = scratch.run("compare --bits 256").succeeds().stdout;
+    assert!(largest.contains("advantage 2^−256") && largest.contains("4.3e310 B"), "{largest}");
 }

@@ -1,18 +1,18 @@
 //! `planted compare`.
 
 mod rows;
+mod views;
 
 use std::io::Write;
 use std::path::PathBuf;
 
 use serde_json::json;
 
-pub(super) use rows::{Protocol, Row, Task};
+pub(super) use rows::{Protocol, Task};
+pub(super) use views::{cost_model, csv, svg, table};
 
 use super::Context;
 use super::files::{self, Access, Output};
-use super::plot::{Axis, Bars};
-use super::table::Table;
 use crate::Result;
 use crate::error::ensure;
 
@@ -79,108 +79,4 @@ pub(super) fn run(args: Args, context: &Context) -> Result<()> {
         table(&rows, Protocol::Psm)
     );
     context.result(&object, text)
-}
-
-/// What each column and level means, and the formulas behind them.
-pub(super) fn cost_model(task: Task) -> String {
-    let bits = task.bits;
-    let [sharing, psm] = [Protocol::Sharing, Protocol::Psm].map(|protocol| task.shift(protocol));
-    format!(
-        "\
-Tensors: a share or message is n elements of GF(q). In full the tensor is m·n(n−1)/2 elements;
-the public file holds a seed in its place.
-  proven       the least n with statistical distance 2^−{bits}, the seed's expander a random oracle
-  conjectured  the least n at which known attacks cost 2^{bits}, with a margin: a heuristic
-  paper        n = 3d and m = ⌈n/log₂ n⌉, or more to hold the secret, whatever security that gives
-
-Graphs: each bit takes a graph of n(n−1)/2 bits, and ⌈log₂ n⌉ bits of each share or message.
-Their security is an upper bound, from two attacks; nothing shows that it is reached.
-  advantage    the least n at which counting one vertex's neighbours has advantage 2^−{bits}.
-               That advantage is s·√(2/πn), where the secret moves the degree by s: {sharing:.2} for
-               sharing and {psm} for PSM. This row stands beside `proven`.
-  search       the least n at which the quasi-polynomial search for the planted subgraph meets
-               2^{bits} partial copies: Σ (n/4)^k / 2^(k(k−1)/2), about 2^(log₂² n / 2). It counts
-               time alone, and counting neighbours still works at this size.
-  runnable     what `planted graph share` and `planted graph psm` make by default
-
-Measured files were made and their lengths taken; computed ones come from the same formats."
-    )
-}
-
-/// One protocol's rows, for reading.
-pub(super) fn table(rows: &[Row], protocol: Protocol) -> Table {
-    let secret = if protocol == Protocol::Sharing { "share" } else { "message" };
-    let keys = (protocol == Protocol::Psm).then_some("key file");
-    let header = ["scheme", "n", "bits", secret, "its file", "public in full", "public file"];
-    let mut table = Table::new(header.into_iter().chain(keys).chain(["files"]));
-    for row in rows.iter().filter(|row| row.protocol == protocol) {
-        let n = if row.n < 1e9 { row.n.to_string() } else { format!("{:.1e}", row.n) };
-        let bound = if row.structure == "graph" { "≤" } else { "" };
-        let start = [label(row), n, format!("{bound}{}", row.security_bits)];
-        let sizes = [
-            row.secret_bytes,
-            row.files.secret_file_bytes,
-            row.structure_bytes,
-            row.files.public_file_bytes,
-        ];
-        let sizes = sizes.into_iter().chain(row.files.key_file_bytes).map(readable_bytes);
-        table.row(start.into_iter().chain(sizes).chain([source(row).into()]));
-    }
-    table
-}
-
-fn label(row: &Row) -> String {
-    format!("{}, {}", row.structure, row.level)
-}
-
-fn source(row: &Row) -> &'static str {
-    if row.measured { "measured" } else { "computed" }
-}
-
-fn readable_bytes(bytes: f64) -> String {
-    let units = [(1e12, "TB"), (1e9, "GB"), (1e6, "MB"), (1e3, "kB")];
-    match units.iter().find(|(unit, _)| bytes >= *unit) {
-        Some(_) if bytes >= 1e15 => format!("{bytes:.1e} B"),
-        Some((unit, name)) if bytes >= 1e4 => format!("{:.1} {name}", bytes / unit),
-        _ => format!("{bytes} B"),
-    }
-}
-
-pub(super) fn csv(rows: &[Row]) -> String {
-    let header = "protocol structure level n m q security_bits secret_bytes structure_bytes \
-                  secret_file_bytes key_file_bytes public_file_bytes files";
-    let mut table = Table::new(header.split(' '));
-    for row in rows {
-        let numbers = [
-            Some(row.n),
-            row.m.map(|m| m as f64),
-            row.q.map(f64::from),
-            Some(row.security_bits.into()),
-            Some(row.secret_bytes),
-            Some(row.structure_bytes),
-            Some(row.files.secret_file_bytes),
-            row.files.key_file_bytes,
-            Some(row.files.public_file_bytes),
-        ];
-        let cell = |x: f64| if x < 1e15 { x.to_string() } else { format!("{x:.6e}") };
-        let numbers = numbers.map(|number| number.map(cell).unwrap_or_default());
-        let start = [row.protocol.to_string(), row.structure.into(), row.level.clone()];
-        table.row(start.into_iter().chain(numbers).chain([source(row).into()]));
-    }
-    table.csv()
-}
-
-/// The graphs' `advantage` rows would flatten every other bar, so the title speaks for them.
-pub(super) fn svg(task: Task, rows: &[Row]) -> String {
-    let (huge, drawn): (Vec<&Row>, Vec<&Row>) =
-        rows.iter().partition(|row| row.level == "advantage");
-    let least = huge.iter().map(|row| row.files.public_file_bytes).fold(f64::INFINITY, f64::min);
-    let title = format!("Sizes for {} bits of security", task.bits);
-    let axis = format!("bytes (graphs with advantage 2^−{} need {least:.0e} or more)", task.bits);
-    let groups = drawn.iter().map(|row| format!("{}: {}", row.protocol, label(row)));
-    Bars::new(title, groups, Axis::log(axis))
-        .series("share or message", drawn.iter().map(|row| row.secret_bytes))
-        .series("graphs or tensor in full", drawn.iter().map(|row| row.structure_bytes))
-        .series("public file", drawn.iter().map(|row| row.files.public_file_bytes))
-        .svg()
 }

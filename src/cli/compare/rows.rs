@@ -46,7 +46,7 @@ impl fmt::Display for Protocol {
     }
 }
 
-/// Sizes are in bytes, and real numbers because a graph's can pass 10¹⁵⁰.
+/// Sizes are in bytes, as real numbers. A graph's can overflow even those, so two have logarithms.
 #[derive(Serialize)]
 pub(in crate::cli) struct Row {
     pub(in crate::cli) protocol: Protocol,
@@ -61,6 +61,8 @@ pub(in crate::cli) struct Row {
     pub(in crate::cli) secret_bytes: f64,
     /// The graphs or the tensor, written out in full with no packaging.
     pub(in crate::cli) structure_bytes: f64,
+    pub(in crate::cli) log2_structure_bytes: f64,
+    pub(in crate::cli) log2_public_file_bytes: f64,
     #[serde(flatten)]
     pub(in crate::cli) files: Files,
     /// Whether `files` are the lengths of files that were made.
@@ -148,6 +150,11 @@ impl Task {
         let measured = measure && pairs <= MEASURED_PAIRS;
         let bits =
             security::search_bits(log2_n).min(security::degree_bits(log2_n, self.shift(protocol)));
+        let files = match measured {
+            true => self.make_graph_files(protocol, n as usize, budget)?,
+            false => self.compute_graph_files(protocol, n, budget)?,
+        };
+        let log2_pairs = libm::log2(graphs / 2.0 * (n - 1.0)) + log2_n;
         Ok(Row {
             protocol,
             structure: "graph",
@@ -159,10 +166,13 @@ impl Task {
             security_bits: (bits + 1e-9) as u32,
             secret_bytes: (graphs * log2_n.ceil() / 8.0).ceil(),
             structure_bytes: (pairs / 8.0).ceil(),
-            files: match measured {
-                true => self.make_graph_files(protocol, n as usize, budget)?,
-                false => self.compute_graph_files(protocol, n, budget)?,
+            log2_structure_bytes: log2_pairs - 3.0,
+            log2_public_file_bytes: match files.public_file_bytes.is_finite() {
+                true => libm::log2(files.public_file_bytes),
+                // graph6 has six pairs to a byte.
+                false => log2_pairs - libm::log2(6.0),
             },
+            files,
             measured,
         })
     }
@@ -185,15 +195,18 @@ impl Task {
         Ok(Files::new(message.len(), Some(key.len()), abikn::write_setup(&public).len()))
     }
 
-    /// The smallest files that can be made, grown to graphs of `n` vertices.
+    /// The smallest files that can be made, grown to every bit and to graphs of `n` vertices.
     fn compute_graph_files(self, protocol: Protocol, n: f64, budget: &Budget) -> Result<Files> {
         let (least, graphs) = (self.pattern(protocol), self.graphs(protocol));
-        let small = self.make_graph_files(protocol, least, budget)?;
+        let small = |bits| Self { bits, ..self }.make_graph_files(protocol, least, budget);
+        let (one, two) = (small(1)?, small(2)?);
+        let all =
+            |size: fn(&Files) -> f64| size(&one) + (graphs - 1) as f64 * (size(&two) - size(&one));
         let growth = |vertices| abikn::holding_growth(vertices, least as f64, n);
         Ok(Files {
-            secret_file_bytes: small.secret_file_bytes + growth(graphs),
-            key_file_bytes: small.key_file_bytes.map(|bytes| bytes + growth(self.inputs)),
-            public_file_bytes: small.public_file_bytes
+            secret_file_bytes: all(|files| files.secret_file_bytes) + growth(graphs),
+            key_file_bytes: one.key_file_bytes.map(|bytes| bytes + growth(self.inputs)),
+            public_file_bytes: all(|files| files.public_file_bytes)
                 + abikn::public_growth(graphs, least as f64, n),
         })
     }
@@ -236,6 +249,10 @@ impl Task {
         };
         let measured = measure && is_quick && self.bits == DEALT_BITS;
         let (n, m, q) = (parameters.n() as f64, parameters.m(), parameters.q());
+        let files =
+            if measured { self.make_tensor_files(protocol, level, budget)? } else { computed };
+        let structure_bytes =
+            (m as f64 * n * (n - 1.0) / 16.0 * libm::log2(q.into()).ceil()).ceil();
         Ok(Row {
             protocol,
             structure: "tensor",
@@ -245,12 +262,10 @@ impl Task {
             q: Some(q),
             security_bits: parameters.security_bits(),
             secret_bytes: vector as f64,
-            structure_bytes: (m as f64 * n * (n - 1.0) / 16.0 * libm::log2(q.into()).ceil()).ceil(),
-            files: if measured {
-                self.make_tensor_files(protocol, level, budget)?
-            } else {
-                computed
-            },
+            structure_bytes,
+            log2_structure_bytes: libm::log2(structure_bytes),
+            log2_public_file_bytes: libm::log2(files.public_file_bytes),
+            files,
             measured,
         })
     }

@@ -54,12 +54,10 @@ fn is_word(c: char) -> bool {
 
 fn keyword(scanner: &mut Scanner, word: &str) -> Result<bool> {
     scanner.skip_space()?;
-    let mut ahead = *scanner;
-    let found = ahead.take_while(is_word).eq_ignore_ascii_case(word);
-    if found {
-        *scanner = ahead;
-    }
-    Ok(found)
+    let split = scanner.rest.split_at_checked(word.len());
+    let found = split
+        .filter(|(start, rest)| start.eq_ignore_ascii_case(word) && !rest.starts_with(is_word));
+    Ok(found.map(|(_, rest)| scanner.rest = rest).is_some())
 }
 
 fn identifier<'a>(scanner: &mut Scanner<'a>) -> Result<Cow<'a, str>> {
@@ -88,7 +86,7 @@ fn identifier<'a>(scanner: &mut Scanner<'a>) -> Result<Cow<'a, str>> {
     let plain = !word.starts_with(|c: char| c.is_ascii_digit() || c == '-') && !word.contains('.');
     let hyphenated = scanner.rest.strip_prefix('-').is_some_and(|rest| rest.starts_with(is_word));
     ensure!(
-        (numeral || plain) && !hyphenated && !word.contains(['“', '”']),
+        (numeral || plain) && !hyphenated && (word.is_ascii() || !word.contains(['“', '”'])),
         "the name at {} needs straight double quotes around it",
         excerpt(start.rest.lines().next().unwrap_or_default())
     );

@@ -30,7 +30,7 @@ pub(super) fn read(text: &str, collector: &mut Collector) -> Result<usize> {
         let offset = reader.buffer_position() as usize;
         let step = match reader.read_event() {
             Ok(Event::Start(element)) => document.open(&element, offset, collector),
-            Ok(Event::End(_)) => Ok(document.close()),
+            Ok(Event::End(_)) => document.close(),
             Ok(Event::Eof) if document.depth == 0 => break,
             Ok(Event::Eof) => Err(invalid!("the file ends inside an element: it may be cut off")),
             Ok(_) => Ok(()),
@@ -93,9 +93,10 @@ impl Document {
         Ok(())
     }
 
-    fn close(&mut self) {
+    fn close(&mut self) -> Result<()> {
         self.skipping = self.skipping.filter(|&depth| depth < self.depth);
-        self.depth = self.depth.saturating_sub(1);
+        self.depth = self.depth.checked_sub(1).ok_or_else(|| malformed("nothing is open here"))?;
+        Ok(())
     }
 
     fn edge(&mut self, element: &BytesStart, offset: usize, into: &mut Collector) -> Result<()> {

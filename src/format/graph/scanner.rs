@@ -20,7 +20,15 @@ impl<'a> Scanner<'a> {
     }
 
     /// Passes white space and `#`, `//` and `/* */` comments.
+    #[inline]
     pub(super) fn skip_space(&mut self) -> Result<()> {
+        match self.rest.as_bytes().first() {
+            Some(byte) if byte.is_ascii_graphic() && !matches!(byte, b'#' | b'/') => Ok(()),
+            _ => self.skip_gap(),
+        }
+    }
+
+    fn skip_gap(&mut self) -> Result<()> {
         loop {
             self.rest = self.rest.trim_start();
             if self.rest.starts_with('#') || self.rest.starts_with("//") {
@@ -35,6 +43,7 @@ impl<'a> Scanner<'a> {
     }
 
     /// Passes `symbol` if it comes next.
+    #[inline]
     pub(super) fn eat(&mut self, symbol: &str) -> Result<bool> {
         self.skip_space()?;
         Ok(self.rest.strip_prefix(symbol).map(|rest| self.rest = rest).is_some())

@@ -6,6 +6,8 @@ use crate::{Budget, Result};
 
 /// Below this order the exact search is about as quick as any other.
 const SMALL: usize = 128;
+/// From this order on, proving a clique maximum can take minutes or far more.
+const LARGE: usize = 1000;
 
 pub(super) fn search(
     graph: &Graph,
@@ -25,6 +27,12 @@ pub(super) fn search(
                 return Ok(Clique::new(found, method));
             }
             best = cleanup::larger(best, found);
+        }
+        if size.is_none() && matrix.order() >= LARGE {
+            let found = best.len();
+            budget.note(format_args!(
+                "found {found} vertices; ruling out more may take long, and d = {found} skips that"
+            ));
         }
     }
     exact::search(graph, size, best, budget)

@@ -55,7 +55,7 @@ impl<'a> EdgeList<'a> {
             return Ok(());
         }
         if self.separator == BLANKS {
-            into.directed |= line.contains(" -> ");
+            into.directed |= line.contains('>') && line.contains(" -> ");
             fields.retain(|field| !field.is_empty());
         }
         let ends = self.layout.columns.unwrap_or([0, 1]);
@@ -90,7 +90,7 @@ impl<'a> EdgeList<'a> {
 
     /// Fields beside the two ends must not be able to change what the line means.
     fn check_extras(&mut self, fields: &Fields, ends: [usize; 2], policy: bool) -> Result<()> {
-        if fields.len() < 2 {
+        if fields.len() < 2 || fields.len() == 2 && self.width == Some(2) && ends == [0, 1] {
             return Ok(());
         }
         let headed = self.layout.header.as_ref().is_some_and(|row| row.len() >= fields.len());

@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use crate::Result;
 use crate::error::{ensure, invalid};
 use crate::format::graph::Collector;
-use crate::format::graph::names::starts_with_error_cell;
+use crate::format::graph::names::{is_digits, starts_with_error_cell};
 
 /// As a separator, a space stands for any run of blanks.
 pub(super) const BLANKS: char = ' ';
@@ -35,6 +35,10 @@ fn separator_hint(line: &str) -> Option<char> {
 /// Replaces `fields` by those of `line`, trimmed and unquoted, without empty ones at the end.
 pub(super) fn split<'a>(line: &'a str, separator: char, fields: &mut Fields<'a>) -> Result<()> {
     fields.clear();
+    if let Some(numbers) = two_numbers(line, separator) {
+        fields.extend(numbers.map(Cow::Borrowed));
+        return Ok(());
+    }
     let line = without_attributes(line);
     // Where a line has tabs, they part the names, and its spaces belong to them.
     let separator =
@@ -43,7 +47,7 @@ pub(super) fn split<'a>(line: &'a str, separator: char, fields: &mut Fields<'a>)
     let parts = |c: char| c == separator || separator == BLANKS && c.is_whitespace();
     let padding = |c: char| c.is_whitespace() && (separator == BLANKS || c != separator);
     let mut rest = line.trim_start_matches(padding);
-    while !rest.is_empty() && !(blank && is_comment(rest)) {
+    while !(rest.is_empty() || blank && is_comment(rest)) {
         let (field, after) = if rest.starts_with('"') {
             quoted(rest)?
         } else {
@@ -65,6 +69,13 @@ pub(super) fn split<'a>(line: &'a str, separator: char, fields: &mut Fields<'a>)
     }
     while fields.pop_if(|field| field.is_empty()).is_some() {}
     Ok(())
+}
+
+/// The short way for what nearly every line of a large file is.
+fn two_numbers(line: &str, separator: char) -> Option<[&str; 2]> {
+    let (first, rest) = line.split_at(line.bytes().position(|byte| !byte.is_ascii_digit())?);
+    let second = rest.strip_prefix(|c| c == separator || separator == BLANKS && c == '\t')?;
+    (!first.is_empty() && is_digits(second)).then_some([first, second])
 }
 
 /// Drops the dictionary that networkx writes after an edge.
