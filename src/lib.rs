@@ -26,6 +26,10 @@ mod format;
 #[doc(hidden)]
 pub mod cli;
 
+#[cfg(any(fuzzing, test))]
+#[doc(hidden)]
+pub mod fuzz;
+
 pub use algebra::{Field, Matrix, Polynomial, Subspace};
 pub use attack::algebraic::{GroebnerEngine, GroebnerModel, GroebnerOptions};
 pub use attack::{Method, Solution, Solver};
