@@ -1,0 +1,3 @@
+//! Times matrix operations.
+
+fn main() {}
