@@ -69,7 +69,7 @@ def test_another_dealers_file_of_several_chunks_is_recovered(tmp_path):
     ("name", "pattern", "counts"),
     [
         ("karate.mtx", r"^(\d+) (\d+)$", (78, 483)),
-        ("Petersen.dot", r'"?(\d+)"? -- "?(\d+)', (15, 30)),
+        ("Petersen.dot", r'"(\d+)" -- (?="(\d+)")', (15, 30)),
     ],
 )
 def test_exactly_the_edges_recover(tmp_path, name, pattern, counts):

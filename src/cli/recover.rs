@@ -117,7 +117,7 @@ fn deliver(
         if io::stdout().is_terminal() {
             return show(unlocked, &mut payload, context);
         }
-        return context.stream(|output| unlocked.check_then_write(&mut payload, output));
+        return context.stream(|_| unlocked.check_then_write(&mut payload, &mut raw_stdout()?));
     };
     let mut output = Output::create(target, Access::Secret { force: args.force })
         .map_err(|error| io::Error::other(error.to_string()))?;
@@ -127,6 +127,14 @@ fn deliver(
         unlocked.write_then_check(&mut payload, &mut output)?;
     }
     output.commit()
+}
+
+/// Standard output without its line buffer, which would search the secret and keep a copy.
+fn raw_stdout() -> io::Result<impl Write> {
+    #[cfg(unix)]
+    return std::os::fd::AsFd::as_fd(&io::stdout()).try_clone_to_owned().map(File::from);
+    #[cfg(not(unix))]
+    Ok(io::stdout())
 }
 
 /// The payload in a file. From a pipe it is copied to a temporary one, still encrypted.

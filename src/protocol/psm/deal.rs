@@ -64,7 +64,7 @@ impl<'a> Dealer<'a> {
         let [r0, r1] = self.function.shape();
         let (field, chosen) = match &self.function.rule {
             Rule::Table { values, .. } => {
-                let chosen = table_parameters(r0, r1, *values, self.security)?;
+                let chosen = table_parameters(r0, r1, *values, self.security, BITS)?;
                 (Field::new(chosen.q().into())?, chosen)
             }
             Rule::Forms { field, m, .. } => {
@@ -116,11 +116,12 @@ pub(crate) fn table_parameters(
     columns: usize,
     values: usize,
     security: Security,
+    bits: u32,
 ) -> Result<Parameters> {
     let orders = (1..=16).map(|k| 1u32 << k).chain([3, 7, 13, 31, 61, 127, 251]);
     let choose = |q: u32| {
         let m = (values.max(2) - 1).ilog(q as usize) as usize + 1;
-        Ok(Requirement::psm(q, m, rows.saturating_add(columns), BITS)?.choose(security))
+        Ok(Requirement::psm(q, m, rows.saturating_add(columns), bits)?.choose(security))
     };
     let choices = orders.map(choose).collect::<Result<Vec<_>>>()?;
     let cost = |one: &Parameters| (!one.is_secure(), packed_length(one.q(), one.n()), one.q());

@@ -180,7 +180,7 @@ fn tables_of_every_variety_come_out_at_every_level() {
 fn no_other_field_gives_a_table_shorter_messages() {
     let orders = (2..600).filter(|&q| Field::split_order(q.into()).is_ok());
     for (side, values) in [(2, 2), (3, 3), (2, 4), (5, 5), (15, 3), (18, 4), (9, 81), (40, 17)] {
-        let chosen = table_parameters(side, side, values, Security::Proven).unwrap();
+        let chosen = table_parameters(side, side, values, Security::Proven, 128).unwrap();
         for q in orders.clone() {
             let m = (1..).find(|&m| (q as usize).pow(m) >= values).unwrap() as usize;
             let other = crate::estimate::Requirement::psm(q, m, 2 * side, 128).unwrap();
@@ -208,7 +208,9 @@ fn real_and_simulated_views_are_within_the_proved_distance() {
     let (layout, budget) =
         (Layout { field: Field::new(2).unwrap(), n: 4, m: 1, d: 3 }, Budget::unlimited());
     let triples = binary_matrices(1, 3);
-    let bound = statistical::log2_chi_squared(Shape { n: 4, m: 1, d: 3, q: 2 }, 2).exp2();
+    // The proof's factor c at this size: one over the share of X whose leading block is invertible.
+    let c = of_full_rank(3, 4).len() as f64 / (of_full_rank(3, 3).len() * triples.len()) as f64;
+    let bound = c * c * statistical::log2_chi_squared(Shape { n: 4, m: 1, d: 3, q: 2 }, 2).exp2();
     for (y, z) in [([1, 0], 1), ([1, 1], 1), ([0, 1], 0)] {
         let (mut real, mut simulated) = (Counts::new(), Counts::new());
         for (p, rest) in of_full_rank(3, 3).iter().flat_map(|p| triples.iter().map(move |y| (p, y)))
@@ -233,12 +235,8 @@ fn real_and_simulated_views_are_within_the_proved_distance() {
                 }
             }
         }
-        // The proof allows χ² a factor c² more for the conditioning. This case does not need it.
         let (distance, chi_squared) = real.divergence(&simulated);
-        assert!(
-            chi_squared <= bound + 1e-9 && distance <= bound.sqrt() / 2.0,
-            "{distance} {chi_squared}"
-        );
+        assert!(chi_squared <= bound && distance <= bound.sqrt() / 2.0, "{distance} {chi_squared}");
     }
 }
 

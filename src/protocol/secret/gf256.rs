@@ -1,11 +1,9 @@
 //! Constant-time kernels over GF(256) = GF(2)\[x\]/(x⁸ + x⁴ + x³ + x + 1), eight elements a word.
 
 use super::{Secret, zeros};
+use crate::algebra::kernels::secret::{Block, Lanes};
 
 const ONES: u64 = u64::from_le_bytes([1; 8]);
-
-/// Thirty-two elements: one vector register.
-pub(crate) type Block = [u64; 4];
 
 #[inline(always)]
 fn times_x(word: u64) -> u64 {
@@ -45,14 +43,14 @@ impl<const L: usize> Rows<L> {
 /// so there is one addition a term and no product. The 256 buckets start and end as zeros.
 #[inline(always)]
 pub(crate) fn combine<const L: usize>(
+    lanes: Lanes,
     scalars: &[u8],
     rows: &[[u64; L]],
     buckets: &mut Rows<L>,
 ) -> [u64; L] {
     let buckets = &mut buckets.get_mut()[..256];
     for (&scalar, row) in scalars.iter().zip(rows) {
-        let bucket = &mut buckets[usize::from(scalar)];
-        *bucket = xor(*bucket, *row);
+        add(lanes, &mut buckets[usize::from(scalar)], row);
     }
     // Horner's rule on the scalars' bits: the upper half of the buckets have the top bit set.
     let mut total = [0; L];
@@ -60,7 +58,9 @@ pub(crate) fn combine<const L: usize>(
         total.iter_mut().for_each(|word| *word = times_x(*word));
         let (lower, upper) = buckets[..2 << bit].split_at_mut(1 << bit);
         for (low, high) in lower.iter_mut().zip(upper) {
-            (total, *low, *high) = (xor(total, *high), xor(*low, *high), [0; L]);
+            add(lanes, &mut total, high);
+            add(lanes, low, high);
+            *high = [0; L];
         }
     }
     buckets[0] = [0; L];
@@ -68,11 +68,12 @@ pub(crate) fn combine<const L: usize>(
 }
 
 #[inline(always)]
-fn xor<const L: usize>(mut a: [u64; L], b: [u64; L]) -> [u64; L] {
-    for i in 0..L {
-        a[i] ^= b[i];
+fn add<const L: usize>(lanes: Lanes, target: &mut [u64; L], source: &[u64; L]) {
+    let ((blocks, words), (more_blocks, more_words)) = (target.as_chunks_mut(), source.as_chunks());
+    for (block, more) in blocks.iter_mut().zip(more_blocks) {
+        *block = lanes.xor(*block, *more);
     }
-    a
+    words.iter_mut().zip(more_words).for_each(|(word, more)| *word ^= more);
 }
 
 /// Prepares a vector for [`dot`]: eight blocks for each of its own, one for each bit, whose bytes
@@ -90,13 +91,11 @@ pub(crate) fn spread_bits(vector: &[Block], masks: &mut [Block]) {
 
 /// The inner product of two secret vectors, the first as [`spread_bits`] left it.
 #[inline(always)]
-pub(crate) fn dot(masks: &[Block], vector: &[Block]) -> u8 {
+pub(crate) fn dot(lanes: Lanes, masks: &[Block], vector: &[Block]) -> u8 {
     let mut sums = [[0; 4]; 8];
     for (masks, block) in masks.as_chunks::<8>().0.iter().zip(vector) {
         for bit in 0..8 {
-            for lane in 0..4 {
-                sums[bit][lane] ^= masks[bit][lane] & block[lane];
-            }
+            sums[bit] = lanes.xor(sums[bit], lanes.and(masks[bit], *block));
         }
     }
     let word = sums.iter().rev().fold(0, |total, [a, b, c, d]| times_x(total) ^ a ^ b ^ c ^ d);

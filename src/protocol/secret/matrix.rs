@@ -95,7 +95,7 @@ impl SecretMatrix {
         let mut sum = Sum::new(&self.field, self.stride);
         vectorised(
             #[inline(always)]
-            || {
+            |_| {
                 for (offset, &scalar) in scalars.iter().enumerate() {
                     sum.add(scalar, &self.words[self.span(first + offset)]);
                 }
@@ -155,7 +155,7 @@ impl SecretMatrix {
         let mut sum = Sum::new(&self.field, self.stride);
         vectorised(
             #[inline(always)]
-            || {
+            |_| {
                 for i in 0..self.rows {
                     let (scalar, span) = (self.field.sub(0, self.get(i, column)), self.span(i));
                     sum.add_scaled(&mut self.words[span], scalar, pivot_row);

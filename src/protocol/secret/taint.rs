@@ -3,6 +3,9 @@
 //! With the feature `constant-time-check`, Valgrind treats a secret as undefined memory, and so
 //! reports any branch or address computed from it. Without the feature, nothing here does anything.
 
+#[cfg(feature = "constant-time-check")]
+use crate::algebra::kernels::secret::valgrind::mark;
+
 /// From here on, `values` are secret.
 #[inline]
 pub(crate) fn conceal<T: Copy>(values: &[T]) {
@@ -33,14 +36,6 @@ pub(crate) fn revealed<T: Copy>(mut value: T) -> T {
 #[cfg(not(feature = "constant-time-check"))]
 #[inline]
 fn mark(_: *const u8, _: usize, _: bool) {}
-
-#[cfg(feature = "constant-time-check")]
-fn mark(start: *const u8, length: usize, secret: bool) {
-    use crabgrind::memcheck::{MemState, mark_mem};
-    let state = if secret { MemState::Undefined } else { MemState::Defined };
-    // Outside Valgrind the request fails, and there is nothing to mark.
-    let _ = mark_mem(start.cast_mut().cast(), length, state);
-}
 
 /// Under `PLANTED_LEAK`, indexes a table by bytes that are still secret. Valgrind must report it,
 /// which shows that the marks survive all the way from a secret to a result.

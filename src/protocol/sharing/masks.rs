@@ -103,7 +103,7 @@ impl<'a, const L: usize> Pass<'a, L> {
                     let row = rest.split_off(..n - 1 - i).expect("the band holds its rows");
                     let sum = vectorised(
                         #[inline(always)]
-                        || combine(row, &coordinates[i + 1..], &mut buckets),
+                        |lanes| combine(lanes, row, &coordinates[i + 1..], &mut buckets),
                     );
                     let vectors =
                         images.bytes_mut().chunks_mut(self.blocks * 32).skip(group * 8 * L);
@@ -130,10 +130,11 @@ impl<'a, const L: usize> Pass<'a, L> {
             self.budget.check()?;
             vectorised(
                 #[inline(always)]
-                || {
+                |lanes| {
                     spread_bits(vector, bits.get_mut());
                     for &(edge, other) in incident {
-                        values[edge] ^= dot(bits.get(), &images.get()[other * self.blocks..]);
+                        values[edge] ^=
+                            dot(lanes, bits.get(), &images.get()[other * self.blocks..]);
                     }
                 },
             );
