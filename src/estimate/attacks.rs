@@ -74,7 +74,8 @@ fn brute_force(shape: Shape, hints: usize) -> Costed {
 fn groebner_basis(shape: Shape, hints: usize) -> Costed {
     let (setting, cost) = groebner::cost(shape, hints).ok_or("d < 2 gives no equation")?;
     let groebner::Setting { rows, guesses, degree, .. } = setting;
-    let assumption = if setting.is_first_fall { "if the first fall solves" } else { "if semi-regular" };
+    let assumption =
+        if setting.is_first_fall { "if the first fall solves" } else { "if semi-regular" };
     let words = format!("{rows} rows, {guesses} entries guessed, degree {degree} {assumption}");
     Ok((cost.then(overhead(shape, hints)), words + &fewer("hints", setting.hints, hints)))
 }

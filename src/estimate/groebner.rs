@@ -217,9 +217,13 @@ mod tests {
 
     #[test]
     fn the_first_fall_predicts_what_f4_was_measured_to_do() {
-        let measured = [(5, 3, 6, 3, 21.5), (7, 3, 10, 3, 26.2), (6, 4, 5, 3, 28.2), (7, 4, 6, 3, 30.2)];
-        for (v, d, m, degree, bits) in measured.into_iter().chain([(10, 3, 22, 3, 29.6), (7, 5, 6, 3, 32.4)]) {
-            let (setting, cost) = cost_with_rows(Shape { n: v + d, m, d, q: 131 }, d, 99.0).unwrap();
+        let measured =
+            [(5, 3, 6, 3, 21.5), (7, 3, 10, 3, 26.2), (6, 4, 5, 3, 28.2), (7, 4, 6, 3, 30.2)];
+        for (v, d, m, degree, bits) in
+            measured.into_iter().chain([(10, 3, 22, 3, 29.6), (7, 5, 6, 3, 32.4)])
+        {
+            let (setting, cost) =
+                cost_with_rows(Shape { n: v + d, m, d, q: 131 }, d, 99.0).unwrap();
             assert!(setting.degree == degree && (cost.log2_time - bits).abs() < 2.0, "{v} {d} {m}");
         }
     }
@@ -235,8 +239,10 @@ mod tests {
     fn branch_and_bound_finds_the_least_of_all_guesses() {
         for (k, e, q) in [(24, 30, 131), (80, 60, 2), (300, 330, 3), (800, 2090, 2), (5, 1, 7)] {
             let system = system(k, e, q);
-            let all = ((k + 1).saturating_sub(e)..=k)
-                .map(|g| system.eliminate(k - g, system.degree(k - g)).log2_time + g as f64 * libm::log2(q.into()));
+            let all = ((k + 1).saturating_sub(e)..=k).map(|g| {
+                system.eliminate(k - g, system.degree(k - g)).log2_time
+                    + g as f64 * libm::log2(q.into())
+            });
             let (_, cost) = system.best_guesses(f64::INFINITY).unwrap();
             assert_eq!(cost.log2_time, all.fold(f64::INFINITY, f64::min));
         }

@@ -159,7 +159,9 @@ fn lines(estimates: &[Estimate], across: usize, title: String) -> String {
     let mut chart = Chart::new(title, axis, Axis::log(TIME));
     for (row, attack) in estimates[0].attacks().iter().enumerate() {
         let time = |estimate: &Estimate| estimate.attacks()[row].log2_time();
-        if attack.goal() == Goal::Recover && estimates.iter().any(|estimate| time(estimate).is_some()) {
+        if attack.goal() == Goal::Recover
+            && estimates.iter().any(|estimate| time(estimate).is_some())
+        {
             let points = estimates.iter().map(|e| (x(e), time(e).map_or(f64::NAN, |t| t.max(1.0))));
             chart = chart.line(attack.name(), points);
         }

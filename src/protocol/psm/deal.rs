@@ -64,7 +64,7 @@ impl<'a> Dealer<'a> {
         let [r0, r1] = self.function.shape();
         let (field, chosen) = match &self.function.rule {
             Rule::Table { values, .. } => {
-                let chosen = table_parameters(r0, r1, *values, self.security, BITS)?;
+                let chosen = table_parameters(r0, r1, *values, self.security)?;
                 (Field::new(chosen.q().into())?, chosen)
             }
             Rule::Forms { field, m, .. } => {
@@ -106,12 +106,22 @@ impl<'a> Dealer<'a> {
     }
 }
 
+/// [`table_parameters_at`] the security that a setup asks for.
+pub(crate) fn table_parameters(
+    rows: usize,
+    columns: usize,
+    values: usize,
+    security: Security,
+) -> Result<Parameters> {
+    table_parameters_at(rows, columns, values, security, BITS)
+}
+
 /// The q and m with q^m ≥ `values` that give a table the shortest messages, among the secure
 /// choices if there are any.
 ///
 /// The fields tried are GF(2^k), which fill the bits that an element is packed in, and the largest
 /// prime field of each width up to a byte.
-pub(crate) fn table_parameters(
+pub(crate) fn table_parameters_at(
     rows: usize,
     columns: usize,
     values: usize,
