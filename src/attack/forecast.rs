@@ -2,9 +2,11 @@
 
 use std::fmt;
 
-use super::Method;
+use super::algebraic::{self, GroebnerOptions};
+use super::{Method, wedge};
 use crate::estimate::Shape;
 use crate::estimate::search::{self, Plan, Prices, Target};
+use crate::{Field, Instance, Result};
 
 /// A method with its settings, and its expected cost.
 #[derive(Clone, Debug)]
@@ -48,6 +50,23 @@ impl Forecast {
             log2_seconds,
             ..Self::certain(Method::Enumerate, description, work.log2_time, Prices::OPERATIONS)
         }
+    }
+
+    pub(super) fn wedge(field: &Field, Shape { n, m, d, q }: Shape) -> Result<Self> {
+        let plan = wedge::plan(field, n, m, d)?;
+        Ok(Self::certain(Method::Wedge, plan.to_string(), plan.log2_work(), Prices::seconds(q)))
+    }
+
+    /// F4, with `log2_doubt` added to its time.
+    pub(super) fn groebner(
+        instance: &Instance,
+        options: &GroebnerOptions,
+        log2_doubt: f64,
+    ) -> Option<Self> {
+        let (log2_work, prices) =
+            (algebraic::log2_cost(instance, options)?, Prices::seconds(instance.field().order()));
+        let plain = Self::certain(Method::Groebner, "compute a Gröbner basis", log2_work, prices);
+        Some(Self { log2_seconds: plain.log2_seconds + log2_doubt, ..plain })
     }
 
     /// Kernel sampling and guessing, in every variant that the model offers.

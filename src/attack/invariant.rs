@@ -55,26 +55,22 @@ pub(super) fn find(
     }
     for attempt in 0..TRIES {
         search.budget.check()?;
-        let mut operator = tensor.random_combination(rng).mul(inverse);
-        // Where the tensor repeats a summand, only a product has eigenspaces small enough.
-        let is_pencil = attempt < 4 || attempt % 2 == 0;
-        if !is_pencil {
-            operator.add_product(
-                &random_operator(tensor, inverse, rng),
-                &random_operator(tensor, inverse, rng),
-            );
-        }
-        for root in eigenvalues(&operator, rng).into_iter().take(4) {
-            let mut shifted = operator.transpose();
-            shifted.add_scaled(tensor.field().neg(root), &Matrix::identity(tensor.field(), n));
-            let candidates = narrow(tensor, &shifted.into_kernel(), inverse, rng);
-            for x in candidates.vectors {
-                match generate(x)? {
-                    Finding::Nothing => {}
-                    finding => return Ok(finding),
+        let operators = random_operators(tensor, inverse, attempt >= 4, rng);
+        for root in eigenvalues(&operators[0], rng).into_iter().take(4) {
+            let mut complete = true;
+            for operator in &operators {
+                let mut shifted = operator.transpose();
+                shifted.add_scaled(tensor.field().neg(root), &Matrix::identity(tensor.field(), n));
+                let candidates = narrow(tensor, &shifted.into_kernel(), inverse, rng);
+                complete &= candidates.complete;
+                for x in candidates.vectors {
+                    match generate(x)? {
+                        Finding::Nothing => {}
+                        finding => return Ok(finding),
+                    }
                 }
             }
-            if is_pencil && candidates.complete {
+            if complete {
                 return Ok(Finding::Impossible);
             }
         }
@@ -82,8 +78,26 @@ pub(super) fn find(
     Ok(Finding::Nothing)
 }
 
-fn random_operator(tensor: &Tensor, inverse: &Matrix, rng: &mut Rng) -> Matrix {
-    tensor.random_combination(rng).mul(inverse)
+/// A random operator of the algebra, with its adjoint where they differ. For each eigenvalue, one of
+/// them has an eigenvector in V, since the quotient by V is V's dual.
+///
+/// A product is needed where no combination is singular, or where the tensor repeats a summand and
+/// every combination's kernel is large.
+fn random_operators(
+    tensor: &Tensor,
+    inverse: &Matrix,
+    with_product: bool,
+    rng: &mut Rng,
+) -> Vec<Matrix> {
+    let mut random = || tensor.random_combination(rng).mul(inverse);
+    let mut operators = vec![random()];
+    if with_product {
+        let (a, b) = (random(), random());
+        operators.push(operators[0].clone());
+        operators[0].add_product(&a, &b);
+        operators[1].add_product(&b, &a);
+    }
+    operators
 }
 
 /// Values that may be eigenvalues: all of a tiny field, else the roots for a random vector.

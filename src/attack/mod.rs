@@ -19,6 +19,7 @@ mod solver;
 #[cfg(test)]
 mod tests;
 pub(crate) mod units;
+mod verdicts;
 pub(crate) mod wedge;
 
 pub(crate) use forecast::{Forecast, describe_time};

@@ -7,16 +7,24 @@ use super::forecast::Forecast;
 use super::problem::{Problem, Search};
 use super::solver::{Ending, Solution, Solver};
 use super::units::Schedule;
-use super::{Method, enumerate, sampling};
-use crate::estimate::Shape;
+use super::verdicts::{give_up, no_space, out_of_reach};
+use super::{Method, algebraic, enumerate, sampling, wedge};
 use crate::estimate::search::{self, Prices, Target};
+use crate::estimate::{Cost, Shape};
 use crate::{Error, Instance, Matrix, Result, Rng};
 
 const DAY: f64 = 86_400.0;
-/// Once the searches so far would have missed a planted space this seldom, only a proof or a
+/// Once the searches so far would have missed a planted space this seldom, only a proof or a very
 /// short search is worth the wait.
 const NEGLIGIBLE_MISS: f64 = 1e-6;
-const SHORT_SECONDS: f64 = 30.0;
+const PROOF_SECONDS: f64 = 600.0;
+const SHORT_SECONDS: f64 = 2.0;
+/// The algebraic attacks are not even priced beside a sure search this quick.
+const QUICK_SECONDS: f64 = 0.05;
+/// F4's cost is known only to within about 8 bits, so others are preferred by this many.
+const LOG2_GROEBNER_DOUBT: f64 = 3.0;
+/// Named, F4 starts up to this predicted cost: its memory limit soon stops a hopeless run.
+const LOG2_GROEBNER_REACH: f64 = 70.0;
 /// The seconds of one core spent looking for a space larger than d, which is easier to find.
 const PROBE_SECONDS: f64 = 0.01;
 
@@ -62,7 +70,7 @@ impl Planner<'_> {
             return then(Start::Solved(self.solution(empty, forecast)));
         }
         let Some(mut hinted) = self.search.goal.problem(self.search)? else {
-            return Err(self.no_space());
+            return Err(no_space(self.instance));
         };
         hinted.drop_dependent_slices();
         if !matches!(method, Method::Auto | Method::Shrunk | Method::Invariant) {
@@ -75,7 +83,7 @@ impl Planner<'_> {
             Outcome::Answer(basis) => {
                 then(Start::Solved(self.polynomial_solution(basis, direct.used, &hinted)))
             }
-            Outcome::Impossible => Err(self.no_space()),
+            Outcome::Impossible => Err(no_space(self.instance)),
             Outcome::Open(reduced) => {
                 if let Some(solution) = self.probe(&reduced)? {
                     return then(Start::Solved(solution));
@@ -108,7 +116,7 @@ impl Planner<'_> {
         let unhinted = shape.d == self.instance.d();
         if self.solver.method == Method::Invariant && shape.defect() < 0 && shape.m > 0 && unhinted
         {
-            return Err(self.out_of_reach(shape));
+            return Err(out_of_reach(self.solver.method, shape));
         }
         Ok(())
     }
@@ -133,7 +141,7 @@ impl Planner<'_> {
         }
         let verification = search::operations::verification(whole);
         let cost = search::hint_reduction(whole, hints).then(search::direct(shape));
-        let log2_work = cost.then(crate::estimate::Cost::new(verification, 1.0)).log2_time;
+        let log2_work = cost.then(Cost::new(verification, 1.0)).log2_time;
         let forecast = Forecast::certain(method, step, log2_work, Prices::seconds(shape.q));
         self.solution(basis, forecast)
     }
@@ -169,16 +177,33 @@ impl Planner<'_> {
     /// The searches that the method allows, the most promising first.
     fn options(&self, reduced: &Problem<'_>, whole: &Problem<'_>) -> Result<Vec<Forecast>> {
         let (method, shape) = (self.solver.method, reduced.shape());
-        let target = if self.search.goal.is_selective() { Target::Planted } else { Target::Any };
+        let is_selective = self.search.goal.is_selective();
+        let target = if is_selective { Target::Planted } else { Target::Any };
         let mut options = vec![Forecast::enumeration(whole.shape(), target)];
-        if !self.solver.exhaustive && shape.m > 0 && shape.d > 0 {
+        let may_miss = !self.solver.exhaustive && shape.m > 0 && shape.d > 0;
+        if may_miss {
             options.extend(Forecast::samplings(shape, target));
         }
-        //HOOK_OPTIONS
+        let is_quick =
+            |option: &Forecast| option.success > 0.99 && option.seconds_on(1.0) < QUICK_SECONDS;
+        let is_open = method == Method::Auto
+            && !self.solver.exhaustive
+            && (is_selective || !options.iter().any(is_quick));
+        if method == Method::Wedge || (is_open && may_miss) {
+            match Forecast::wedge(reduced.field(), shape) {
+                Ok(option) => options.push(option),
+                Err(error) if method == Method::Wedge => return Err(error),
+                Err(_) => {}
+            }
+        }
+        if method == Method::Groebner || is_open {
+            let doubt = if is_open { LOG2_GROEBNER_DOUBT } else { 0.0 };
+            options.extend(Forecast::groebner(self.instance, &self.solver.groebner, doubt));
+        }
         options.retain(|option| method == Method::Auto || option.method == method);
         options.sort_by(by_ratio);
         if options.is_empty() {
-            return Err(self.out_of_reach(shape));
+            return Err(out_of_reach(method, shape));
         }
         Ok(options)
     }
@@ -194,29 +219,37 @@ impl Planner<'_> {
             }
             budget.note(format_args!(
                 "{}: {option}",
-                if tried.is_empty() { "plan" } else { "exhausted; next" }
+                if tried.is_empty() { "plan" } else { "no answer; next" }
             ));
             self.search.work.store(0, Ordering::Relaxed);
-            if let Some(basis) = self.attempt(&option, reduced, whole)? {
-                return Ok(Ending::Solved(self.solution(basis, option)));
+            match self.attempt(&option, reduced, whole) {
+                Ok(Some(basis)) => return Ok(Ending::Solved(self.solution(basis, option))),
+                Ok(None) if self.is_proof(option.method) && shard.count == 1 => {
+                    return Err(no_space(self.instance));
+                }
+                Ok(None) if self.is_proof(option.method) => {
+                    return Ok(Ending::Exhausted { complete: true });
+                }
+                Ok(None) => miss *= (1.0 - option.success).max(0.0),
+                Err(Error::Undecided(why) | Error::Limit(why))
+                    if self.solver.method == Method::Auto =>
+                {
+                    budget.note(why)
+                }
+                Err(error) => return Err(error),
             }
-            if option.method == Method::Enumerate
-                && !self.search.goal.has_doubt()
-                && !self.schedule.has_doubt()
-            {
-                return if shard.count == 1 {
-                    Err(self.no_space())
-                } else {
-                    Ok(Ending::Exhausted { complete: true })
-                };
-            }
-            miss *= (1.0 - option.success).max(0.0);
             tried.push(option.description);
         }
         if shard.count > 1 && !tried.is_empty() {
             return Ok(Ending::Exhausted { complete: false });
         }
-        Err(give_up(&tried, refused, miss))
+        Err(give_up(&tried, refused, miss <= NEGLIGIBLE_MISS))
+    }
+
+    /// Whether a method that ran to its end has proved that its units hold no answer.
+    fn is_proof(&self, method: Method) -> bool {
+        let has_doubt = self.search.goal.has_doubt() || self.schedule.has_doubt();
+        method == Method::Groebner || (method == Method::Enumerate && !has_doubt)
     }
 
     fn describe(&self, Shape { n, m, d, .. }: Shape) {
@@ -239,13 +272,15 @@ impl Planner<'_> {
         let is_asked_for = self.search.budget.has_deadline()
             || self.solver.shard.is_some()
             || self.solver.exhaustive;
-        match option.seconds_on(cores) {
+        let is_named_groebner = self.solver.method == Method::Groebner;
+        match option.seconds_on(if option.is_sharded() { cores } else { 1.0 }) {
             _ if miss > 0.05 && is_asked_for => true,
+            _ if is_named_groebner => option.log2_work <= LOG2_GROEBNER_REACH,
             seconds if miss > NEGLIGIBLE_MISS => {
                 seconds <= DAY || self.search.budget.has_deadline()
             }
-            seconds if option.method == Method::Enumerate => seconds <= 20.0 * SHORT_SECONDS,
-            seconds => seconds <= SHORT_SECONDS / 20.0,
+            seconds if option.method == Method::Enumerate => seconds <= PROOF_SECONDS,
+            seconds => seconds <= SHORT_SECONDS,
         }
     }
 
@@ -255,11 +290,35 @@ impl Planner<'_> {
         reduced: &Problem<'_>,
         whole: &Problem<'_>,
     ) -> Result<Option<Matrix>> {
-        let rng = self.rng.fork(&option.description, 0);
+        let (search, schedule) = (self.search, &self.schedule);
+        let mut rng = self.rng.fork(&option.description, 0);
         match (option.method, &option.plan) {
-            (_, Some(plan)) => sampling::run(reduced, plan, self.search, &self.schedule, &rng),
-            //HOOK_RUN
-            _ => enumerate::run(whole, self.search, &self.schedule),
+            (_, Some(plan)) => sampling::run(reduced, plan, search, schedule, &rng),
+            (Method::Groebner, _) => algebraic::solve(
+                self.instance,
+                &self.solver.groebner,
+                &mut rng,
+                schedule,
+                &search.work,
+            ),
+            (Method::Wedge, _) => {
+                let store = schedule.checkpoint.map(|file| file as &dyn wedge::Store);
+                let finish =
+                    |rows: &Matrix| sampling::follow(reduced, rows, &[], search, &mut rng.clone());
+                match wedge::search(
+                    &reduced.tensor,
+                    reduced.d,
+                    &rng,
+                    search.budget,
+                    store,
+                    &search.work,
+                    finish,
+                ) {
+                    Err(Error::Refuted(_)) => Err(no_space(self.instance)),
+                    result => result.map(Some),
+                }
+            }
+            _ => enumerate::run(whole, search, schedule),
         }
     }
 
@@ -267,62 +326,8 @@ impl Planner<'_> {
         let work = self.search.work.load(Ordering::Relaxed);
         Solution { basis, forecast, log2_work: (work > 0).then(|| libm::log2(work as f64)) }
     }
-
-    fn no_space(&self) -> Error {
-        let (instance, d) = (self.instance, self.instance.d());
-        let what = match instance.non_zero_subtensor() {
-            Some(_) => "no X has X A Xᵀ = B".to_owned(),
-            None => format!("the tensor has no totally isotropic space of dimension {d}"),
-        };
-        let with = match (instance.hints().is_some(), instance.known().is_empty()) {
-            (true, true) => " that fits the hints",
-            (true, false) => " that fits the hints and the known entries",
-            (false, false) => " that fits the known entries",
-            (false, true) => "",
-        };
-        Error::Refuted(format!("{what}{with}"))
-    }
-
-    fn out_of_reach(&self, shape: Shape) -> Error {
-        let (method, Shape { n, m, d, .. }, defect) = (self.solver.method, shape, shape.defect());
-        let reason = match method {
-            Method::Shrunk if defect >= 0 => "it needs d > n/2",
-            Method::Invariant if defect != 0 => "it needs d = n/2",
-            Method::Shrunk | Method::Invariant => {
-                "the tensor has more structure than it can resolve"
-            }
-            Method::Guess if defect <= 0 || m <= 2 || search::is_greedy(shape) => {
-                "there is nothing to guess"
-            }
-            _ => {
-                "with so few slices, no combination is likely to have a kernel vector in the space"
-            }
-        };
-        Error::Undecided(format!(
-            "{method} cannot reach (n, m, d) = ({n}, {m}, {d}), with δ = {defect} after the hints: \
-             {reason}; try the method auto"
-        ))
-    }
 }
 
 fn by_ratio(a: &Forecast, b: &Forecast) -> std::cmp::Ordering {
     a.log2_seconds_per_success().total_cmp(&b.log2_seconds_per_success())
-}
-
-fn give_up(tried: &[String], refused: Option<Forecast>, miss: f64) -> Error {
-    let advice = "give a timeout or a shard to start it anyway";
-    let tried_all = format!("no answer from: {}", tried.join("; "));
-    Error::Undecided(match refused {
-        Some(best) if tried.is_empty() => {
-            format!("the best plan is predicted to outlast a day ({best}): {advice}")
-        }
-        _ if miss <= NEGLIGIBLE_MISS => format!(
-            "{tried_all}. A randomly planted space would almost surely have been found, but only \
-             the method enumerate can prove that there is none"
-        ),
-        Some(next) => {
-            format!("{tried_all}. The next plan is predicted to outlast a day ({next}): {advice}")
-        }
-        None => format!("{tried_all}. Try the method auto, or another seed"),
-    })
 }

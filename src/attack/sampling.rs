@@ -1,5 +1,6 @@
 //! Runs the stages of a plan over any field: guesses, and kernel sampling after Kipnis and Shamir.
 
+use std::cell::OnceCell;
 use std::ops::Range;
 
 use super::direct::{Direct, Outcome};
@@ -19,6 +20,9 @@ const UNIT_SECONDS: f64 = 0.02;
 /// A curve that the test is blind to has all its points tried only in a field this small, unless
 /// the plan counts on that.
 const SMALL_FIELD: u32 = 256;
+
+/// One Gram test can pass 1 false candidate in q, and following one costs some 20 tests.
+const FURTHER_TESTS: usize = 5;
 
 /// Runs `plan` until it finds an answer or this shard's part of it is exhausted.
 pub(super) fn run(
@@ -104,6 +108,8 @@ struct Sampler<'a> {
     search: &'a Search<'a>,
     rng: Rng,
     test: GramTest,
+    /// Tests under other combinations, built when a candidate first passes those before them.
+    further_tests: [OnceCell<GramTest>; FURTHER_TESTS],
     pencils: Option<Pencils>,
     curve_test: Option<CurveTest>,
     /// A slice that the pencils' base holds, so that the other ends can leave it out.
@@ -140,7 +146,18 @@ impl<'a> Sampler<'a> {
                     (0..8).find_map(|_| Pencils::regular(random_blow_up(problem, blocks, setup)));
             }
         }
-        Self { problem, stages, search, rng: rng.clone(), test, pencils, curve_test, base_slice }
+        let further_tests = Default::default();
+        Self {
+            problem,
+            stages,
+            search,
+            rng: rng.clone(),
+            test,
+            further_tests,
+            pencils,
+            curve_test,
+            base_slice,
+        }
     }
 
     fn try_range(&self, trials: Range<u64>) -> Result<Option<Matrix>> {
@@ -227,11 +244,21 @@ impl<'a> Sampler<'a> {
         if count > 1 && !images.mul(&hints.transpose()).is_zero() || hints.rank() < count {
             return Ok(None);
         }
-        if (count * (shape.m - 1)) as i64 >= shape.defect() + 2 {
+        let further = self.further_tests.iter().zip(0..).map(|(test, index)| {
+            test.get_or_init(|| {
+                let combination =
+                    problem.tensor.random_combination(&mut self.rng.fork("test", index));
+                GramTest::new(&combination, shape.defect())
+            })
+        });
+        let passes = |test: &GramTest| {
             self.search.charge(operations::gram(shape, images.rows()));
-            if !self.test.passes(&images) {
-                return Ok(None);
-            }
+            test.passes(&images)
+        };
+        let is_testable = (count * (shape.m - 1)) as i64 >= shape.defect() + 2;
+        let tests = std::iter::once(&self.test).chain(further);
+        if is_testable && !tests.take(if shape.q < 8 { 1 + FURTHER_TESTS } else { 2 }).all(passes) {
+            return Ok(None);
         }
         follow(problem, hints, &self.stages[1..], self.search, rng)
     }

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use std::str::FromStr;
 use std::sync::atomic::AtomicU64;
 
-use super::algebraic::GroebnerOptions;
+use super::algebraic::{self, GroebnerOptions};
 use super::checkpoint::{Checkpoint, fingerprint};
 use super::forecast::Forecast;
 use super::goal::Goal;
@@ -217,6 +217,12 @@ impl Solver {
         work: impl FnOnce(&Planner<'_>) -> Result<T>,
     ) -> Result<T> {
         let (rng, budget) = (Rng::from_seed(self.seed).fork("solve", 0), &self.budget);
+        // Known entries can fix whole rows by linear algebra alone, and those are hints.
+        let completed = match self.method {
+            Method::Groebner => None,
+            _ => algebraic::completed(instance, budget)?,
+        };
+        let instance = completed.as_ref().unwrap_or(instance);
         let goal = Goal::new(instance, &rng);
         let search = Search { goal: &goal, budget, work: AtomicU64::new(0) };
         let schedule = Schedule { budget, shard: self.shard.unwrap_or(Shard::WHOLE), checkpoint };
