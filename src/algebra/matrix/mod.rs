@@ -5,6 +5,7 @@
 mod bands;
 mod characteristic;
 mod echelon;
+mod flat;
 mod product;
 mod reshape;
 #[cfg(test)]
