@@ -120,13 +120,20 @@ pub(in crate::cli) fn svg(task: Task, rows: &[Row]) -> String {
     let huge = rows.iter().filter(|row| row.level == "advantage");
     let least =
         scientific(huge.map(|row| row.log2_public_file_bytes).fold(f64::INFINITY, f64::min), 1);
-    let title = format!("Graphs and tensors, asked for {} bits", task.bits);
+    let title = format!("Sharing/PSM, asked for {} bits of security", task.bits);
     let axis = format!("bytes (graphs that reach {} bits take {least} or more)", task.bits);
     let groups = ["share", "sharing's public file", "PSM message", "PSM's public file"];
     let drawn = sharing.into_iter().zip(psm).filter(|(row, _)| row.level != "advantage");
     let add = |bars: Bars, (sharing, psm): (&Row, &Row)| {
-        let standing = |row| format!("{} bits, {}", bits(row), source(row));
-        let name = format!("{}: {}; PSM {}", label(sharing), standing(sharing), standing(psm));
+        let mut sources = vec![source(sharing), source(psm)];
+        sources.dedup();
+        let name = format!(
+            "{}: {}/{} bits, {}",
+            label(sharing),
+            bits(sharing),
+            bits(psm),
+            sources.join("/")
+        );
         let sizes = [sharing, psm].map(|row| [row.secret_bytes, row.files.public_file_bytes]);
         bars.series(&name, sizes.concat())
     };

@@ -2,15 +2,16 @@
 
 use std::io::Write;
 use std::path::PathBuf;
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
 use serde_json::json;
 
 use super::ReadFlags;
+use crate::Result;
 use crate::cli::Context;
+use crate::cli::context::Timeout;
 use crate::cli::files::{self, Access, Output};
 use crate::graph::{CliqueMethod, CliqueSearch};
-use crate::{Budget, Result};
 
 pub(super) const CLIQUE_FORMAT: &str = "planted-clique/1";
 
@@ -37,24 +38,6 @@ pub(super) struct Args {
     timeout: Timeout,
     #[command(flatten)]
     read: ReadFlags,
-}
-
-#[derive(clap::Args)]
-pub(super) struct Timeout {
-    /// Give up after this many seconds, with exit code 3
-    #[arg(long, value_name = "SECONDS", value_parser = parse_seconds)]
-    timeout: Option<Duration>,
-}
-
-fn parse_seconds(text: &str) -> Result<Duration, &'static str> {
-    let seconds = text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
-    seconds.ok_or("give a number of seconds, such as 60 or 0.5")
-}
-
-impl Timeout {
-    pub(super) fn budget(&self, context: &Context) -> Budget {
-        self.timeout.into_iter().fold(context.budget.clone(), Budget::with_timeout)
-    }
 }
 
 pub(super) fn run(args: Args, context: &Context) -> Result<()> {

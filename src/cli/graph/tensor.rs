@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use serde_json::json;
 
 use super::ReadFlags;
-use super::solve::Timeout;
+use crate::cli::context::Timeout;
 use crate::cli::instance::Destination;
 use crate::cli::{Context, files};
 use crate::error::ensure;

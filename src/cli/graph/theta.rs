@@ -5,9 +5,9 @@ use std::path::PathBuf;
 use serde_json::json;
 
 use super::ReadFlags;
-use super::solve::Timeout;
 use crate::Result;
 use crate::cli::Context;
+use crate::cli::context::Timeout;
 
 #[derive(clap::Args)]
 pub(super) struct Args {

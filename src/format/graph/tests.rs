@@ -87,7 +87,9 @@ fn a_policy_in_doubt_is_refused_with_the_flag_that_settles_it() {
     assert_eq!(shape(roles, &Options { header: Some(true), ..policy() }), "ana-bo");
     assert_eq!(shape(roles, &Options { header: Some(false), ..policy() }), "Geber-Nehmer/ana-bo");
     refused("4 2\n1 2\n2 3\n", &policy(), "--header");
-    refused("Party A,Party B\n", &policy(), "--header");
+    for text in ["Party A,Party B\n", "0,1\nana,bo\n", "user1,user2\nuser7,user9\n", "u v\nw x\n"] {
+        refused(text, &policy(), "--header");
+    }
 
     let cases = "Ana,bo\nbo,cy\ncy,ana\n";
     refused(cases, &policy(), "--case merge");
@@ -108,6 +110,7 @@ fn a_policy_in_doubt_is_refused_with_the_flag_that_settles_it() {
 #[test]
 fn a_policy_that_is_not_in_doubt_needs_no_flag() {
     assert_eq!(shape("ana,bo\n", &policy()), "ana-bo");
+    assert_eq!(shape("x,y\n", &policy()), "x-y");
     assert_eq!(shape("p1 p2\np3 p4\n", &policy()), "p1-p2/p3-p4");
     assert_eq!(shape("a b\nc d\n", &policy()), "a-b/c-d");
     assert_eq!(shape("c d\np c\n", &policy()), "c-d/c-p");
@@ -117,6 +120,7 @@ fn a_policy_that_is_not_in_doubt_needs_no_flag() {
 fn other_graphs_are_read_by_the_likelier_guess() {
     assert_eq!(shape("u v\n1 2\n", &plain()), "1-2");
     assert_eq!(shape("node_1,node_2\nana,bo\n", &plain()), "ana-bo");
+    assert_eq!(shape("node1 node2\nnode3 node4\n", &plain()), "node1-node2/node3-node4");
     assert_eq!(shape("ana,bo\ncy,di\n", &plain()), "ana-bo/cy-di");
     assert_eq!(shape("(0, 0) (0, 1) {}\n", &plain()), "(0, 0)-(0, 1)");
 }

@@ -15,7 +15,7 @@ const SURE_HEADINGS: [[&str; 2]; 5] = [
     ["source", "destination"],
 ];
 /// Words that headings are made of, as in `node_1`, `FromNodeId` or `Party A`.
-const HEADING_WORDS: &str = "source target src dst dest destination from to node vertex party \
+const HEADING_WORDS: &str = "source target src dst destination dest from to node vertex party \
     person name user id first second left right start end head tail partner member column col";
 /// How far down a header is looked for, under a title.
 const TITLE_LINES: usize = 6;
@@ -105,43 +105,44 @@ fn judge<'a>(
 ) -> Verdict {
     let pick = move |row: &Fields<'a>| ends.map(|end| row.get(end).cloned().unwrap_or_default());
     let first = pick(row);
-    if let [Ok(vertices), Ok(edges)] = first.each_ref().map(|name| name.parse::<usize>()) {
-        let fits = |name: &str| name.parse::<usize>().is_ok_and(|vertex| vertex <= vertices);
-        let mut ends = others.clone().flat_map(move |other| pick(&other));
-        let counts = row.len() == 2
-            && edges > 0
-            && others.take(edges.saturating_add(1)).count() == edges
-            && ends.all(|name| fits(&name));
-        return if counts { Verdict::MaybeCounts } else { Verdict::Edge };
+    let names = others.clone().flat_map(move |other| pick(&other)).filter(|name| !name.is_empty());
+    if let [Ok(vertices), Ok(edges)] = first.each_ref().map(|name| name.parse::<usize>())
+        && (row.len() == 2 && edges > 0)
+        && names.clone().all(|name| name.parse::<usize>().is_ok_and(|vertex| vertex <= vertices))
+        && others.take(edges.saturating_add(1)).count() == edges
+    {
+        return Verdict::MaybeCounts;
     }
-    let names = others.flat_map(move |other| pick(&other)).filter(|name| !name.is_empty());
-    let same = |a: &str, b: &str| {
-        if a.is_ascii() && b.is_ascii() {
-            a.eq_ignore_ascii_case(b)
-        } else {
-            folded(a) == folded(b)
-        }
-    };
-    let recurs = names.clone().any(|name| first.iter().any(|own| same(own, &name)));
-    let sample: Vec<_> = names.take(1000).collect();
+    let sample: Vec<_> = names.clone().take(1000).collect();
     let numbered = !sample.is_empty() && sample.iter().all(|name| is_digits(name));
-    let in_series = |own: &str| sample.iter().any(|name| same_series(own, name));
+    let in_series = first.iter().all(|own| sample.iter().any(|name| same_series(own, name)));
+    let headings = first.iter().all(|own| is_heading(own))
+        || !sample.is_empty()
+            && matches!(first.concat().to_lowercase().as_str(), "uv" | "xy" | "ij");
+    if in_series && !headings {
+        return Verdict::Edge;
+    }
+    let recurs = names.clone().any(|name| first.iter().any(|own| same_name(own, &name)));
     match (sure, recurs) {
         (true, false) => Verdict::Header,
         (true, true) => Verdict::LikelyHeader,
         (false, true) => Verdict::Edge,
-        _ if first.iter().all(|own| in_series(own)) => Verdict::Edge,
-        _ if numbered || first.iter().all(|own| is_heading(own)) => Verdict::LikelyHeader,
+        _ if in_series || headings && sample.is_empty() => Verdict::Unknown,
+        _ if numbered || headings => Verdict::LikelyHeader,
         _ if sample.is_empty() => Verdict::Edge,
         _ => Verdict::Unknown,
     }
+}
+
+fn same_name(a: &str, b: &str) -> bool {
+    if a.is_ascii() && b.is_ascii() { a.eq_ignore_ascii_case(b) } else { folded(a) == folded(b) }
 }
 
 /// Whether two names are as alike as `p1` and `p7`, or as `a` and `d`.
 fn same_series(own: &str, other: &str) -> bool {
     let stem = |name: &str| name.replace(|c: char| c.is_ascii_digit(), "");
     match (own.as_bytes(), other.as_bytes()) {
-        ([a], [b]) => a.abs_diff(*b) <= 2,
+        ([a], [b]) if a.is_ascii_alphabetic() => a.abs_diff(*b) <= 2,
         _ => stem(own) == stem(other),
     }
 }

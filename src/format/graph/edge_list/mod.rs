@@ -29,7 +29,7 @@ pub(super) fn read(text: &str, collector: &mut Collector) -> Result<()> {
         "no line holds an edge: write two names a line, as in `ana,bo`"
     );
     if list.lone > 0 {
-        collector.note(format!("a name alone on its line is a vertex: {} such", list.lone));
+        collector.note(format!("a line with one name is a vertex, and the file has {}", list.lone));
     }
     if list.extras {
         collector.note("only two columns are read: weights and other fields are ignored".into());
@@ -79,8 +79,8 @@ impl<'a> EdgeList<'a> {
         let quoted = line.trim_start().starts_with(['"', '(']);
         ensure!(
             closed || quoted || !name.contains([' ', '\t', ',', ';', '|']),
-            "{} is not two names parted by {:?}, as on other lines: correct it, or put it in \
-             double quotes if it is one name",
+            "{} is not two names parted by {:?}, as on other lines: correct it, quote it if it \
+             is one name, or start it with # if it is a title",
             excerpt(name),
             self.separator
         );
