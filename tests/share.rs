@@ -85,7 +85,7 @@ fn the_report_gives_the_parameters_and_what_they_protect() {
     assert!(share(ten).stdout.contains("however large"));
     assert!(share(&format!("{ten} --collusion 3")).stdout.contains("at most 3"));
     share("a,b --collusion 0").fails(2, "at least 1");
-    share("a,b --security paper").fails(2, "--insecure");
+    share(&format!("{ten} --security paper")).fails(2, "--insecure");
     for level in ["paper --insecure", "conjectured"] {
         let run = share(&format!("{ten} --security {level}")).succeeds();
         assert_eq!(run.stderr.contains("insecure"), level != "conjectured");

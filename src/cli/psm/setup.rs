@@ -51,7 +51,9 @@ struct Written {
 pub(super) fn run(args: &Args, context: &Context) -> Result<()> {
     let function = args.source.load(context)?;
     let dealer = Dealer::new(&function).security(args.level.security);
-    let dealer = dealer.insecure(args.level.insecure).budget(context.budget.clone());
+    // A batch reports its setups, not the steps of each.
+    let budget = if args.count == 1 { context.budget.clone() } else { context.budget.quiet() };
+    let dealer = dealer.insecure(args.level.insecure).budget(budget);
     let parameters = dealer.parameters()?;
     let names: Vec<[String; 3]> =
         (1..=args.count).map(|number| names(number, args.count)).collect();

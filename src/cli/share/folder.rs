@@ -39,6 +39,7 @@ impl Folder {
         inputs: &[&Path],
     ) -> Result<Self> {
         ensure!(!is_standard(path), "-o names a folder for several files, so it cannot be -");
+        let path = path.components().as_path();
         let is_new = path.symlink_metadata().is_err();
         ensure!(is_new || path.is_dir(), "{}: this is not a folder: name one", path.display());
         for target in names.iter().map(|name| path.join(name)) {
@@ -147,7 +148,7 @@ fn holds_only(folder: &Path, names: &[String]) -> bool {
 #[cfg(unix)]
 fn stage_as_successor(folder: &Path, names: &[String]) -> Option<TempDir> {
     use std::os::unix::fs::MetadataExt;
-    let old = folder.components().as_path().symlink_metadata().ok()?;
+    let old = folder.symlink_metadata().ok()?;
     let here = fs::metadata(".").ok()?;
     let is_here = (old.dev(), old.ino()) == (here.dev(), here.ino());
     if !old.is_dir() || is_here || old.mode() & 0o200 == 0 || !holds_only(folder, names) {

@@ -4,6 +4,8 @@
 //! Write a slice as U − Uᵀ with U upper triangular, and U′ for U without its leading d × d block.
 //! With Z = [I | Y] and G = P⁻¹, that block of the slice must be G B Gᵀ − Z (U′ − U′ᵀ) Zᵀ.
 
+use std::sync::atomic::{AtomicU64, Ordering};
+
 use crate::protocol::secret::{Arithmetic, Secret, SecretMatrix, Stream, reveal};
 use crate::protocol::wire::pack;
 use crate::{Budget, Error, Field, Result};
@@ -54,12 +56,12 @@ impl Layout {
         &self,
         mut next_row: impl FnMut(&mut [u32]),
         vectors: &SecretMatrix,
-        budget: &Budget,
+        each_row: impl Fn() -> Result<()>,
     ) -> Result<SecretMatrix> {
         let mut images = SecretMatrix::zeros(&self.arithmetic(), self.n, vectors.columns());
         let mut row = vec![0; self.n];
         for i in 0..self.n {
-            budget.check()?;
+            each_row()?;
             let first = self.d.max(i + 1);
             next_row(&mut row[first..]);
             images.add_combination(i, &row[first..], vectors, first);
@@ -80,7 +82,7 @@ impl Layout {
         budget: &Budget,
     ) -> Result<u32> {
         let columns = messages.transpose();
-        let mut images = self.apply(seeded, &columns, budget)?;
+        let mut images = self.apply(seeded, &columns, || budget.check())?;
         for i in 0..self.d {
             let row = block.split_off(..self.d - 1 - i).expect("the block is a whole triangle");
             images.add_combination(i, row, &columns, i + 1);
@@ -98,6 +100,7 @@ pub(super) struct Hiding<'a> {
     g_transposed: SecretMatrix,
     z: SecretMatrix,
     z_transposed: SecretMatrix,
+    rows_done: AtomicU64,
 }
 
 impl<'a> Hiding<'a> {
@@ -118,7 +121,8 @@ impl<'a> Hiding<'a> {
             row[i] = 1;
             uniform(&mut row[d..]);
         });
-        Ok(Self { layout, p, g_transposed: g.transpose(), g, z_transposed: z.transpose(), z })
+        let (g_transposed, z_transposed) = (g.transpose(), z.transpose());
+        Ok(Self { layout, p, g, g_transposed, z, z_transposed, rows_done: 0.into() })
     }
 
     /// X, whose first r₀ rows are one key and whose others are the other.
@@ -135,9 +139,13 @@ impl<'a> Hiding<'a> {
         budget: &Budget,
     ) -> Result<Vec<u8>> {
         let (layout, field, d) = (self.layout, self.layout.arithmetic(), self.layout.d);
+        let report = || {
+            let done = self.rows_done.fetch_add(1, Ordering::Relaxed);
+            budget.progress("rows of the tensor", done, Some((layout.m * layout.n) as u64))
+        };
         // B = T − Tᵀ with H as T's upper right corner, so the block is Nᵀ − N for
         // N = Z U′ Zᵀ − G T Gᵀ.
-        let mut half = self.z.mul(&layout.apply(seeded, &self.z_transposed, budget)?, budget)?;
+        let mut half = self.z.mul(&layout.apply(seeded, &self.z_transposed, report)?, budget)?;
         let mut corner = SecretMatrix::zeros(&field, r0, d);
         for i in 0..r0 {
             budget.check()?;

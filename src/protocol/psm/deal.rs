@@ -1,7 +1,5 @@
 //! The dealer: from a function to a public file and two keys.
 
-use std::sync::atomic::{AtomicU64, Ordering};
-
 use rayon::prelude::*;
 
 use super::compact::{Hiding, Layout};
@@ -83,12 +81,8 @@ impl<'a> Dealer<'a> {
         let seed = hash("dealer seed", &[coins.as_ref()]);
         let mut stream = Stream::new("dealer rows", coins, 0);
         let hiding = Hiding::draw(&layout, |row| stream.elements(q, row), budget)?;
-        let done = AtomicU64::new(0);
-        let block = |k| {
-            let started = done.fetch_add(1, Ordering::Relaxed);
-            budget.progress("slices of the tensor", started, Some(layout.m as u64))?;
-            hiding.block(layout.seeded(&seed, k), r0, |i| function.row(q, k, i), budget)
-        };
+        let block =
+            |k| hiding.block(layout.seeded(&seed, k), r0, |i| function.row(q, k, i), budget);
         let blocks = (0..layout.m).into_par_iter().map(block).collect::<Result<Vec<_>>>()?;
         let x = hiding.keys(budget)?;
         let public = Public {
