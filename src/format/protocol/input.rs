@@ -108,7 +108,8 @@ mod tests {
     #[test]
     fn inputs_are_read_as_people_type_them() {
         let entries = |rows, columns, max| Domain::Entries { rows, columns, max };
-        let cases: [(Domain, &[u32], &[&str], &[&str]); 6] = [
+        type Texts = &'static [&'static str];
+        let cases: [(Domain, &[u32], Texts, Texts); 6] = [
             (Domain::Numbers(3), &[0, 0, 1], &["2", " +2 "], &["3", "-1", "1,0", "1.5", ""]),
             (entries(1, 2, None), &[6, 0, 1], &["6,0", "[-1, 7]", "−1 0", "6;0"], &["6", "6,0,0"]),
             (entries(1, 3, Some(1)), &[1, 0, 1, 1], &["101", "1,0,1"], &["10", "1,0,2", "1é1"]),
