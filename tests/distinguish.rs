@@ -73,6 +73,58 @@ fn the_likelihood_ratio_errs_as_stated() {
     errs_as_stated(&with_hints(36, 7, 12, 2), &test.samples(30), 500);
 }
 
+/// Asserts that auto decides every instance of both sides, and rightly.
+#[track_caller]
+fn auto_is_always_right(game: &Game, trials: usize) -> planted::distinguish::Advantage {
+    let adversary = |instance: &Instance, seed| {
+        let outcome = Distinguisher::new().seed(seed).run(instance)?;
+        assert_ne!(outcome.verdict(), Verdict::Undecided, "{}", outcome.reason());
+        Ok(outcome.verdict() == Verdict::Planted)
+    };
+    let found =
+        game.advantage(trials, &mut Rng::from_seed(3), &Budget::unlimited(), adversary).unwrap();
+    assert_eq!((found.detections(), found.false_alarms()), (trials, 0));
+    found
+}
+
+#[test]
+fn auto_is_never_wrong_at_half_of_thirty_dimensions() {
+    for q in [2, 3, 131] {
+        auto_is_always_right(&pat(30, 7, 15, q), 200);
+    }
+}
+
+#[test]
+fn two_hints_win_the_game_at_the_papers_size() {
+    assert!(auto_is_always_right(&with_hints(60, 11, 20, 131), 1000).interval().0 > 0.99);
+}
+
+#[test]
+fn auto_decides_with_subtensors_single_slices_and_below_half() {
+    let [x, y] = [0, 1].map(|i| (0..6).map(|j| u32::from(i == j)).collect::<Vec<_>>());
+    auto_is_always_right(
+        &Game::prat_with_hints(&Field::new(131).unwrap(), 14, 9, &x, &y).unwrap(),
+        20,
+    );
+    auto_is_always_right(&pat(20, 1, 16, 3), 20);
+    auto_is_always_right(&pat(15, 9, 7, 2), 20);
+    let rates = run(Method::Auto, &planted(&pat(20, 1, 16, 3))).error_rates().unwrap();
+    assert!(rates.false_alarm_bound() < 1e-6 && rates.miss_bound() < 1e-6, "{rates:?}");
+}
+
+#[test]
+fn recovery_bounds_its_false_alarms() {
+    // A random tensor of this size has a space by chance every so often.
+    let (game, test) = (pat(8, 4, 4, 2), Distinguisher::new().method(Method::Recovery));
+    let bound = test.run(&planted(&game)).unwrap().error_rates().unwrap().false_alarm_bound();
+    let adversary = |instance: &Instance, _| Ok(test.run(instance)?.verdict() == Verdict::Planted);
+    let found =
+        game.advantage(2000, &mut Rng::from_seed(4), &Budget::unlimited(), adversary).unwrap();
+    let ratio = found.false_alarms() as f64 / (2000.0 * bound);
+    assert!(found.detections() == 2000 && (0.4..1.6).contains(&ratio), "{found:?} {bound}");
+    assert_eq!(run(Method::Auto, &planted(&game)).verdict(), Verdict::Undecided);
+}
+
 #[test]
 fn a_test_that_cannot_tell_says_so() {
     let hard = planted(&pat(60, 11, 20, 131));

@@ -1,8 +1,7 @@
 //! The paper's three games, PAT, PATw2H and PRATw2H, and the simulator behind the last two.
 
-use std::sync::atomic::{AtomicU64, Ordering};
-
-use rayon::prelude::*;
+use std::panic::resume_unwind;
+use std::sync::atomic::{AtomicUsize, Ordering};
 
 use super::Advantage;
 use crate::error::ensure;
@@ -120,18 +119,32 @@ impl Game {
                 "{trials} trials are past the limit of {MAX_TRIALS}"
             )));
         }
-        let (streams, done, quiet) = (rng.split(), AtomicU64::new(0), budget.quiet());
-        let trial = |index: usize| {
+        let (streams, next, quiet) = (rng.split(), AtomicUsize::new(0), budget.quiet());
+        let trial = |index: usize| -> Result<[bool; 2]> {
+            budget.progress("trials", index as u64, Some(trials as u64))?;
             let rng = &mut streams.fork("trial", index as u64);
             let detected = adversary(&self.planted(rng, &quiet)?, rng.next_u64())?;
             let alarmed = adversary(&self.random(rng)?, rng.next_u64())?;
-            let done = done.fetch_add(1, Ordering::Relaxed) + 1;
-            budget.progress("trials", done, Some(trials as u64))?;
-            Ok::<_, Error>((usize::from(detected), usize::from(alarmed)))
+            budget.check().map(|()| [detected, alarmed])
         };
-        let outcomes = (0..trials).into_par_iter().map(trial);
-        let (detections, false_alarms) =
-            outcomes.try_reduce(|| (0, 0), |a, b| Ok((a.0 + b.0, a.1 + b.1)))?;
+        let add = |sum: [usize; 2], more: [usize; 2]| [sum[0] + more[0], sum[1] + more[1]];
+        let work = || {
+            let indices = std::iter::repeat_with(|| next.fetch_add(1, Ordering::Relaxed));
+            let mut outcomes = indices.take_while(|&index| index < trials).map(trial);
+            let sum = outcomes.try_fold([0, 0], |sum, one| Ok(add(sum, one?.map(usize::from))));
+            sum.inspect_err(|_: &Error| next.store(trials, Ordering::Relaxed))
+        };
+        // Not rayon's tasks: an adversary that waits for its own would steal whole trials meanwhile,
+        // and miss its deadline.
+        let [detections, false_alarms] = std::thread::scope(|scope| {
+            let workers: Vec<_> =
+                (1..rayon::current_num_threads().min(trials)).map(|_| scope.spawn(work)).collect();
+            let own = work();
+            let sums = workers
+                .into_iter()
+                .map(|worker| worker.join().unwrap_or_else(|panic| resume_unwind(panic)));
+            sums.chain([own]).try_fold([0, 0], |sum, more| more.map(|more| add(sum, more)))
+        })?;
         Ok(Advantage { trials, detections, false_alarms })
     }
 }

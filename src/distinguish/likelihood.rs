@@ -66,6 +66,10 @@ impl Likelihood {
         Ok(test)
     }
 
+    pub(super) fn log2_work(&self) -> f64 {
+        ranks::sample_cost(self.shape).log2_time + libm::log2(self.samples as f64)
+    }
+
     pub(super) fn run(self, left: &Left<'_>, budget: &Budget, rng: &mut Rng) -> Result<Outcome> {
         let is_refuted = |counts: &[u64]| self.total(counts) < IMPOSSIBLE / 2.0;
         let counts = count_coranks(left, self.samples, rng, budget, is_refuted)?;

@@ -2,13 +2,14 @@
 
 mod advantage;
 mod game;
+mod left;
 mod likelihood;
 mod outcome;
 mod paper;
 mod rates;
+mod recovery;
 mod sampling;
 
-use std::borrow::Cow;
 use std::fmt;
 
 pub use advantage::Advantage;
@@ -17,8 +18,9 @@ pub use outcome::{Outcome, Verdict};
 pub use rates::{Basis, ErrorRates};
 
 use crate::error::ensure;
-use crate::estimate::{Shape, ranks};
-use crate::{Budget, Error, Instance, Result, Rng, Subspace, Tensor};
+use crate::estimate::{Shape, ranks, search};
+use crate::{Budget, Error, Instance, Result, Rng};
+use left::Left;
 use likelihood::Likelihood;
 use outcome::Rates;
 use sampling::Combinations;
@@ -27,6 +29,8 @@ use sampling::Combinations;
 const TARGET: f64 = 1e-6;
 /// A test of more field operations than this starts only with a deadline or a number of samples.
 const LOG2_EFFORT: f64 = 38.0;
+/// Below this many field operations, a cheaper test would save no time worth having.
+const LOG2_INSTANT: f64 = 32.0;
 
 /// The tests.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -119,13 +123,50 @@ impl Distinguisher {
     }
 
     fn decide(&self, instance: &Instance, rng: &mut Rng) -> Result<Outcome> {
-        let left = Left::new(instance, &self.budget)?;
-        let Some(left) = left else { return Ok(self.refuted_by_hints()) };
+        match self.method {
+            Method::Auto => return self.auto(instance, rng),
+            Method::Recovery => return recovery::run(instance, self, rng),
+            _ => {}
+        }
+        let Some(left) = Left::new(instance, &self.budget)? else {
+            return Ok(self.refuted_by_hints());
+        };
         match self.method {
             Method::SliceRank => paper::slice_rank(&left, self),
             Method::RankProfile => paper::rank_profile(&left, self, rng),
             _ => Likelihood::asked(left.shape, self)?.run(&left, &self.budget, rng),
         }
+    }
+
+    /// Recovery takes about q^δ matrix operations to the ranks' q^(2δ+3), and gives a certificate,
+    /// so it comes first unless δ < 0 and the tensor is large.
+    fn auto(&self, instance: &Instance, rng: &mut Rng) -> Result<Outcome> {
+        let left = match Left::new(instance, &self.budget) {
+            Err(Error::Undecided(_)) => None,
+            other => other?,
+        };
+        let by_ranks = left.and_then(|left| Some((Likelihood::proved(left.shape)?, left)));
+        let by_ranks = by_ranks.filter(|(test, _)| match self.samples {
+            Some(most) => test.samples <= most,
+            None => self.affords(test.log2_work()),
+        });
+        let is_cheaper = |(test, left): &(Likelihood, Left<'_>)| {
+            let recovery = search::direct(left.shape).log2_time;
+            recovery > LOG2_INSTANT && test.log2_work() < recovery
+        };
+        let reason = if by_ranks.as_ref().is_some_and(is_cheaper) {
+            String::new()
+        } else {
+            match recovery::run(instance, self, rng) {
+                Err(Error::Undecided(reason)) => reason,
+                other => return other,
+            }
+        };
+        let Some((test, left)) = by_ranks else {
+            let ranks = "no rank test within reach is proved to err less than once in a million";
+            return Err(Error::Undecided(format!("{reason}; {ranks}")));
+        };
+        test.run(&left, &self.budget, rng)
     }
 
     fn refuted_by_hints(&self) -> Outcome {
@@ -173,35 +214,5 @@ impl Distinguisher {
             "with the {samples} combinations that the slices have, the test is hardly better than \
              a guess: give a number of samples to run it anyway"
         )))
-    }
-}
-
-/// What the hints H leave to a rank test: the tensor on H^⊥/H. Given its size, it is uniform for
-/// a simulated instance, and has a planted space of dimension d − dim H for a planted one.
-struct Left<'a> {
-    tensor: Cow<'a, Tensor>,
-    shape: Shape,
-}
-
-impl<'a> Left<'a> {
-    /// `None` if H^⊥ is too small to hold the space.
-    fn new(instance: &'a Instance, budget: &Budget) -> Result<Option<Self>> {
-        if instance.non_zero_subtensor().is_some() {
-            let reason = "the rank tests need a zero subtensor: use recovery";
-            return Err(Error::Undecided(reason.into()));
-        }
-        let (mut tensor, mut d) = (Cow::Borrowed(instance.tensor()), instance.d());
-        if let Some(hints) = instance.hints() {
-            let mut known = Subspace::span(hints.clone());
-            d -= known.dimension();
-            let complement = tensor.complement(&known)?;
-            tensor = Cow::Owned(tensor.restrict_within(&known.extend(complement.basis()), budget)?);
-        }
-        let shape = Shape { n: tensor.n(), m: tensor.m(), d, q: tensor.field().order() };
-        if d < 2 && d <= shape.n {
-            let reason = "fewer than two dimensions are hidden, so ranks are the same either way";
-            return Err(Error::Undecided(reason.into()));
-        }
-        Ok((d <= shape.n).then_some(Self { tensor, shape }))
     }
 }

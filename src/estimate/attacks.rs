@@ -2,7 +2,7 @@
 
 use super::logs::{log2_binomial, log2_gaussian};
 use super::row::Costed;
-use super::{Attack, Cost, Goal, Shape, groebner, ranks, statistical, wedge};
+use super::{Attack, Cost, Goal, Shape, groebner, ranks, search, searches, statistical, wedge};
 
 pub(super) fn all(shape: Shape, hints: usize) -> Vec<Attack> {
     let left = shape.after_hints(hints);
@@ -17,6 +17,7 @@ pub(super) fn all(shape: Shape, hints: usize) -> Vec<Attack> {
         recovery("hints", hints_alone(shape, hints)),
         recovery("brute-force", brute_force(shape, hints)),
     ];
+    rows.extend(searches::all(shape, hints));
     rows.extend([
         recovery("groebner", groebner_basis(shape, hints)),
         recovery("wedge", wedge_attack(shape, hints)),
@@ -108,7 +109,7 @@ pub(super) fn fewer(what: &str, used: usize, given: usize) -> String {
 fn greedy(shape: Shape) -> Costed {
     let (n, m, d) = (shape.n as f64, shape.m as f64, shape.d as f64);
     let reach = (shape.n + shape.m) / (shape.m + 1);
-    if shape.d > reach {
+    if !search::is_greedy(shape) {
         return Err(format!("reaches only dimension {reach}"));
     }
     Ok((Cost::new(2.0 * d * m * n * n, m * n * n), format!("reaches dimension {reach}")))

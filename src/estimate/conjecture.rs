@@ -1,13 +1,20 @@
 //! The rule that grants conjectured security: what distinguishing may cost, at the least.
 
-use super::{Shape, wedge};
+use super::{Attack, Goal, Shape, attacks, wedge};
 
 /// Attacks on UOV newer than the wedge attack have gained about this many bits on it.
 const WEDGE_MARGIN: f64 = 32.0;
 
 /// The bits granted to `shape` against an attacker with `hints` hints.
 pub(super) fn bits(shape: Shape, hints: usize) -> f64 {
-    ceiling(shape, hints)
+    let ceiling = ceiling(shape, hints);
+    if ceiling == 0.0 {
+        return 0.0;
+    }
+    // Finding a space that chance put there tells nothing about the planted one.
+    let attacks = attacks::all(shape.after_hints(hints), 0);
+    let telling = attacks.iter().filter(|attack| attack.goal() != Goal::AnySpace);
+    telling.filter_map(Attack::log2_time).fold(ceiling, f64::min)
 }
 
 /// The part of the rule that charges attacks even where they are not known to work, on the

@@ -12,6 +12,7 @@ pub(crate) mod ranks;
 mod report;
 mod row;
 pub(crate) mod search;
+mod searches;
 mod shape;
 pub(crate) mod statistical;
 pub(crate) mod wedge;

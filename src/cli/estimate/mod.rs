@@ -1,5 +1,6 @@
 //! `planted estimate`.
 
+mod check;
 mod values;
 mod view;
 
@@ -15,8 +16,10 @@ use super::files::{self, Access, Output};
 use crate::error::{ensure, invalid};
 use crate::estimate::{Estimate, Shape};
 use crate::tensor::{default_d, default_m};
-use crate::{Error, Field, Result};
+use crate::{Error, Field, Result, Rng};
 use values::{MAX_POINTS, Values};
+
+const CHECK: &str = "Checking the model";
 
 #[derive(clap::Args)]
 #[command(
@@ -24,11 +27,11 @@ use values::{MAX_POINTS, Values};
 )]
 pub(super) struct Args {
     /// The dimension of the whole space
-    #[arg(long)]
-    n: Values,
+    #[arg(long, required_unless_present = "check")]
+    n: Option<Values>,
     /// The order of the field
-    #[arg(long)]
-    q: Values,
+    #[arg(long, required_unless_present = "check")]
+    q: Option<Values>,
     /// The number of slices [default: ⌈n/log₂ n⌉]
     #[arg(long)]
     m: Option<Values>,
@@ -44,17 +47,37 @@ pub(super) struct Args {
     /// Draw the attacks, against the swept parameter if there is one; - is standard output
     #[arg(long, value_name = "FILE")]
     svg: Option<PathBuf>,
+    /// Run every method on small instances, and compare its work with the prediction
+    #[arg(long, conflicts_with_all = ["n", "q", "m", "d", "hints"], help_heading = CHECK)]
+    check: bool,
+    /// Instances of each size
+    #[arg(long, default_value_t = 16, conflicts_with = "n", help_heading = CHECK)]
+    #[arg(value_parser = clap::value_parser!(u16).range(1..))]
+    trials: u16,
+    /// Make the instances repeatable
+    #[arg(long, value_name = "S", help_heading = CHECK)]
+    seed: Option<u64>,
+}
+
+fn run_check(args: &Args, context: &Context) -> Result<()> {
+    let outputs = Outputs::create(args.csv.as_deref(), args.svg.as_deref(), context)?;
+    let found = check::run(args.trials.into(), &Rng::from_seed_or_os(args.seed)?, &context.budget)?;
+    if outputs.write([&|| check::table(&found).csv(), &|| check::svg(&found)], context)? {
+        return Ok(());
+    }
+    context.result(&json!({ "trials": args.trials, "cases": found }), check::text(&found))
 }
 
 pub(super) fn run(args: Args, context: &Context) -> Result<()> {
-    let flags = [Some(&args.n), args.m.as_ref(), args.d.as_ref(), Some(&args.q), Some(&args.hints)];
+    let (Some(n), Some(q)) = (&args.n, &args.q) else { return run_check(&args, context) };
+    let flags = [Some(n), args.m.as_ref(), args.d.as_ref(), Some(q), Some(&args.hints)];
     let swept: Vec<_> =
         (0..5).filter(|&i| flags[i].is_some_and(|flag| flag.all.len() > 1)).collect();
     let is_single = flags.iter().flatten().all(|flag| flag.is_single);
     if args.svg.is_some() {
         view::check_axes(&swept)?;
     }
-    let points = points(&args, context)?;
+    let points = points(n, q, &args, context)?;
     let outputs = Outputs::create(args.csv.as_deref(), args.svg.as_deref(), context)?;
     let (done, total) = (AtomicU64::new(0), Some(points.len() as u64));
     let estimates = points.into_par_iter().map(|(Shape { n, m, d, q }, hints)| {
@@ -77,8 +100,13 @@ pub(super) fn run(args: Args, context: &Context) -> Result<()> {
 }
 
 /// Every possible choice from the flags' values. Impossible ones are an error only if all are.
-fn points(args: &Args, context: &Context) -> Result<Vec<(Shape, usize)>> {
-    let flags = [&args.n, &args.q, &args.hints].into_iter().chain(&args.m).chain(&args.d);
+fn points(
+    lengths: &Values,
+    orders: &Values,
+    args: &Args,
+    context: &Context,
+) -> Result<Vec<(Shape, usize)>> {
+    let flags = [lengths, orders, &args.hints].into_iter().chain(&args.m).chain(&args.d);
     if flags.fold(1usize, |count, flag| count.saturating_mul(flag.all.len())) > MAX_POINTS {
         let remedy = "add a step, as in 32..512:16";
         return Err(Error::Limit(format!(
@@ -89,14 +117,14 @@ fn points(args: &Args, context: &Context) -> Result<Vec<(Shape, usize)>> {
         flag.as_ref().map_or(vec![default], |flag| flag.all.clone())
     };
     let mut sizes = Vec::new();
-    for &n in &args.n.all {
+    for &n in &lengths.all {
         for m in or(&args.m, default_m(n)) {
             sizes.extend(or(&args.d, default_d(n)).into_iter().map(|d| (n, m, d)));
         }
     }
     let (mut points, mut first_fault, mut faults) = (Vec::new(), None, 0);
     for ((n, m, d), &q) in
-        sizes.into_iter().flat_map(|size| args.q.all.iter().map(move |q| (size, q)))
+        sizes.into_iter().flat_map(|size| orders.all.iter().map(move |q| (size, q)))
     {
         for &hints in &args.hints.all {
             let shape = Shape { n, m, d, q: q as u32 };

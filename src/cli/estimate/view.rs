@@ -22,10 +22,11 @@ fn shared_parameters(estimates: &[Estimate]) -> String {
     shared.map(|i| format!("{} = {}", PARAMETERS[i], first[i])).collect::<Vec<_>>().join(", ")
 }
 
-/// Whether the hints leave δ ≤ 0, where recovery takes time polynomial in n.
+/// Whether the hints leave δ ≤ 0, and few spaces fit: recovery is then polynomial in n.
 fn is_polynomial(estimate: &Estimate) -> bool {
-    let (left, name) = (estimate.shape().after_hints(estimate.hints()), estimate.cheapest().name());
-    left.d == 0 || left.defect() <= 0 && ["hints", "shrunk", "invariant"].contains(&name)
+    let left = estimate.shape().after_hints(estimate.hints());
+    let are_few = estimate.log2_other_spaces().is_none_or(|bits| bits <= 1.0);
+    left.d == 0 || (left.defect() <= 0 && are_few)
 }
 
 /// One estimate in full.
