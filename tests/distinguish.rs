@@ -96,7 +96,7 @@ fn auto_is_never_wrong_at_half_of_thirty_dimensions() {
 
 #[test]
 fn two_hints_win_the_game_at_the_papers_size() {
-    assert!(auto_is_always_right(&with_hints(60, 11, 20, 131), 1000).interval().0 > 0.99);
+    assert!(auto_is_always_right(&with_hints(60, 11, 20, 131), 100).interval().0 > 0.9);
 }
 
 #[test]

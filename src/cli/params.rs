@@ -125,7 +125,10 @@ fn psm(function: &Psm, security: Security, bits: u32) -> Result<Level> {
                 (1..=cells).contains(&values),
                 "{values} values: the table can have 1 to {cells}"
             );
-            (crate::protocol::psm::table_parameters(rows, columns, values, security)?, rows)
+            (
+                crate::protocol::psm::table_parameters_at(rows, columns, values, security, bits)?,
+                rows,
+            )
         }
     };
     let found = sizes::psm(&parameters, rows);

@@ -46,7 +46,8 @@ impl Likelihood {
     pub(super) fn proved(shape: Shape) -> Option<Self> {
         let mut test = Self::new(shape).ok()?;
         let most = Combinations::count(shape).min(1 << 56) as u64;
-        while test.bounds().iter().any(|&bound| bound >= TARGET) {
+        let moments = test.moments();
+        while test.bounds(moments).iter().any(|&bound| bound >= TARGET) {
             if test.samples == most {
                 return None;
             }
@@ -103,18 +104,22 @@ impl Likelihood {
         (squares.sum::<f64>() / 2.0).min(1.0)
     }
 
-    /// The better of two bounds for each error: Cantelli's on the total score, and Chernoff's, where
-    /// the square root of the likelihood ratio has mean 1 − H² and mean square at most 1.
-    fn bounds(&self) -> [f64; 2] {
-        let (gap, samples) = (self.hellinger(), self.samples as f64);
-        let population = Combinations::count(self.shape) as f64;
-        let chernoff = product_bound(gap, gap * (2.0 - gap), samples, population);
+    /// For each model, how far one score's mean lies on the right side of 0, and its variance.
+    fn moments(&self) -> [(f64, f64); 2] {
         [(0, -1.0), (1, 1.0)].map(|(model, sign)| {
             let scores = self.coranks.iter().map(|(k, chances)| (chances[model], self.score(*k)));
             let mean: f64 = scores.clone().map(|(chance, score)| chance * score).sum();
-            let variance = scores.map(|(chance, score)| chance * (score - mean).powi(2)).sum();
-            chernoff.min(strays(variance, sign * mean, samples)).max(1e-300)
+            (sign * mean, scores.map(|(chance, score)| chance * (score - mean).powi(2)).sum())
         })
+    }
+
+    /// The better of two bounds for each error: Cantelli's on the total score, and Chernoff's, where
+    /// the square root of the likelihood ratio has mean 1 − H² and mean square at most 1.
+    fn bounds(&self, moments: [(f64, f64); 2]) -> [f64; 2] {
+        let (gap, samples) = (self.hellinger(), self.samples as f64);
+        let population = Combinations::count(self.shape) as f64;
+        let chernoff = product_bound(gap, gap * (2.0 - gap), samples, population);
+        moments.map(|(mean, variance)| chernoff.min(strays(variance, mean, samples)).max(1e-300))
     }
 
     pub(super) fn error_rates(&self) -> ErrorRates {
@@ -129,7 +134,7 @@ impl Likelihood {
         }
         let (planted, random): (Vec<Chances>, Vec<_>) = events.iter().partition(|[a, b]| b > a);
         let sum = |events: &[Chances], model: usize| events.iter().fold(0.0, |s, e| s + e[model]);
-        ErrorRates::independent([sum(&planted, 0), sum(&random, 1)], self.bounds())
+        ErrorRates::independent([sum(&planted, 0), sum(&random, 1)], self.bounds(self.moments()))
     }
 }
 

@@ -145,28 +145,27 @@ impl Distinguisher {
             Err(Error::Undecided(_)) => None,
             other => other?,
         };
-        let by_ranks = left.and_then(|left| Some((Likelihood::proved(left.shape)?, left)));
-        let by_ranks = by_ranks.filter(|(test, _)| match self.samples {
-            Some(most) => test.samples <= most,
-            None => self.affords(test.log2_work()),
-        });
-        let is_cheaper = |(test, left): &(Likelihood, Left<'_>)| {
-            let recovery = search::direct(left.shape).log2_time;
-            recovery > LOG2_INSTANT && test.log2_work() < recovery
+        let by_ranks = || {
+            let test = Likelihood::proved(left.as_ref()?.shape)?;
+            let is_allowed =
+                self.samples.map_or(self.affords(test.log2_work()), |most| test.samples <= most);
+            is_allowed.then_some(test).zip(left.as_ref())
         };
-        let reason = if by_ranks.as_ref().is_some_and(is_cheaper) {
-            String::new()
-        } else {
-            match recovery::run(instance, self, rng) {
-                Err(Error::Undecided(reason)) => reason,
-                other => return other,
-            }
+        let polynomial = left.as_ref().map_or(0.0, |left| search::direct(left.shape).log2_time);
+        if polynomial > LOG2_INSTANT
+            && let Some((test, left)) = by_ranks().filter(|(test, _)| test.log2_work() < polynomial)
+        {
+            return test.run(left, &self.budget, rng);
+        }
+        let reason = match recovery::run(instance, self, rng) {
+            Err(Error::Undecided(reason)) => reason,
+            other => return other,
         };
-        let Some((test, left)) = by_ranks else {
+        let Some((test, left)) = by_ranks() else {
             let ranks = "no rank test within reach is proved to err less than once in a million";
             return Err(Error::Undecided(format!("{reason}; {ranks}")));
         };
-        test.run(&left, &self.budget, rng)
+        test.run(left, &self.budget, rng)
     }
 
     fn refuted_by_hints(&self) -> Outcome {

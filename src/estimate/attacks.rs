@@ -50,7 +50,6 @@ pub(super) fn other_spaces(shape: Shape, hints: usize) -> Cost {
 }
 
 fn hints_alone(shape: Shape, hints: usize) -> Costed {
-    let (n, v) = (shape.n as f64, shape.v() as f64);
     if hints == shape.d || shape.v() == 0 {
         return Ok((Cost::new(1.0, 1.0), "the space is given: there is nothing to find".into()));
     }
@@ -58,10 +57,7 @@ fn hints_alone(shape: Shape, hints: usize) -> Costed {
     if hints < needed {
         return Err(format!("needs {needed} hints"));
     }
-    Ok((
-        Cost::new(v * n * (n + v), n * n),
-        format!("the space is the complement of {needed} hints"),
-    ))
+    Ok((change_of_basis(shape, hints), format!("the space is the complement of {needed} hints")))
 }
 
 /// Every space between H and H^⊥. Nearly all fail on the first value of the first slice.

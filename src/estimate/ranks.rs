@@ -9,9 +9,11 @@ pub(crate) fn log2_random(q: u32, n: usize, corank: usize) -> f64 {
     if corank > n || (n - corank) % 2 == 1 {
         return f64::NEG_INFINITY;
     }
-    // Choose the radical, then a non-degenerate form on the quotient. Later factors round to 1.
-    let odd_powers = (0..((n - corank) / 2).min(27)).map(|i| -1.0 - 2.0 * i as f64);
-    let regular: f64 = odd_powers.map(|power| 1.0 - libm::pow(q.into(), power)).product();
+    // Choose the radical, then a non-degenerate form on the quotient.
+    let step = 1.0 / f64::from(q);
+    let odd_powers = std::iter::successors(Some(step), |power| Some(power * step * step));
+    let factors = odd_powers.take((n - corank) / 2).map(|power| 1.0 - power);
+    let regular: f64 = factors.take_while(|&factor| factor < 1.0).product();
     let power = corank * corank.saturating_sub(1) / 2;
     libm::log2(gaussian_factor(q, n, corank) * regular) - power as f64 * libm::log2(q.into())
 }

@@ -11,16 +11,14 @@ use super::{Attack, Cost, Goal, Shape};
 const NAMES: [&str; 6] = ["enumerate", "shrunk", "invariant", "kernel", "blow-up", "guess"];
 
 pub(super) fn all(shape: Shape, hints: usize) -> impl Iterator<Item = Attack> {
-    let mut best = costs(shape.after_hints(hints)).map(|row| row.and(Err(String::new())));
+    let mut best = costs(shape.after_hints(hints)).map(|row| row.and(Err("not needed".into())));
     let time = |row: &Costed| row.as_ref().map_or(f64::INFINITY, |(cost, _)| cost.log2_time);
     // With n + 2 slices one hint gives the space, and kernel sampling never runs short.
     for m in (1..=shape.m.min(shape.n + 2)).rev() {
         let (part, enough) = (Shape { m, ..shape }, hints.min(shape.v().div_ceil(m)));
         for used in (0..=enough).rev() {
-            // No search beats q^δ, and δ only rises as more hints go unused.
             let left = part.after_hints(used);
-            let floor = left.defect() as f64 * left.log2_q();
-            if best.iter().any(|row| time(row) < floor) {
+            if best.iter().any(|row| time(row) < floor(left)) {
                 break;
             }
             let extra = search::hint_reduction(part, used).then(other_spaces(part, used));
@@ -35,6 +33,14 @@ pub(super) fn all(shape: Shape, hints: usize) -> impl Iterator<Item = Attack> {
         }
     }
     NAMES.into_iter().zip(best).map(|(name, row)| Attack::new(name, Goal::Recover, row))
+}
+
+/// A lower bound on every search's time, which only rises as more hints go unused. A search either
+/// guesses, at q^v, or samples k×k blow-ups at q^(kδ). There are only about q^((m−2)k²) of those,
+/// so even one instance in a thousand needs k ≥ (δ − 12)/m.
+fn floor(left: Shape) -> f64 {
+    let blocks = ((left.defect() - 12) / left.m as i64).max(1);
+    (blocks * left.defect()).min(left.v() as i64) as f64 * left.log2_q()
 }
 
 /// Each search of [`NAMES`], on what the hints leave.

@@ -58,11 +58,6 @@ pub(crate) fn cost_at(shape: Shape, o: usize) -> Cost {
     }
 }
 
-/// The least order that qualifies, and the attack's cost there.
-pub(crate) fn cost(shape: Shape) -> Option<(usize, Cost)> {
-    least_order(shape).map(|o| (o, cost_at(shape, o)))
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -118,7 +113,8 @@ mod tests {
     fn costs_at_the_papers_sizes() {
         let sizes = [(60, 11, 20), (90, 14, 30), (128, 19, 43), (256, 32, 86)];
         for ((n, m, d), bits) in sizes.into_iter().zip([108.69, 157.69, 215.17, 418.02]) {
-            let (_, cost) = cost(Shape { n, m, d, q: 131 }).unwrap();
+            let shape = Shape { n, m, d, q: 131 };
+            let cost = cost_at(shape, least_order(shape).unwrap());
             assert!((cost.log2_time - bits).abs() < 0.005, "{n}: {cost:?}");
         }
         assert_eq!(least_order(shape(40, 20, 11, 131)), Some(18));

@@ -2,7 +2,7 @@
 
 mod check;
 mod values;
-mod view;
+pub(super) mod view;
 
 use std::io::Write;
 use std::path::{Path, PathBuf};
