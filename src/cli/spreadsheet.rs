@@ -19,6 +19,10 @@ pub(super) struct Flags {
     /// The first row of three columns is already a cell
     #[arg(long, help_heading = HEADING)]
     no_header: bool,
+    /// The names in the header of the columns that hold x, y and the value
+    #[arg(long, help_heading = HEADING, value_name = "X,Y,VALUE", value_parser = parse_columns)]
+    #[arg(conflicts_with_all = ["layout", "no_header"])]
+    use_columns: Option<[String; 3]>,
     /// The sheet of a workbook [default: the only one that holds a table]
     #[arg(long, help_heading = HEADING, value_name = "NAME")]
     sheet: Option<String>,
@@ -35,6 +39,11 @@ pub(super) struct Flags {
 
 const HEADING: &str = "Reading a table";
 
+fn parse_columns(typed: &str) -> Result<[String; 3], &'static str> {
+    let names: Vec<String> = typed.split(',').map(String::from).collect();
+    names.try_into().map_err(|_| "give three names with commas between them")
+}
+
 fn parse_separator(typed: &str) -> Result<char, &'static str> {
     match typed {
         "tab" | "\\t" => Ok('\t'),
@@ -48,6 +57,7 @@ pub(super) fn load(path: &Path, flags: &Flags, context: &Context) -> Result<Tabl
     let options = Options {
         layout: flags.layout,
         header: (flags.header || flags.no_header).then_some(flags.header),
+        columns: flags.use_columns.clone(),
         sheet: flags.sheet.clone(),
         separator: flags.separator,
         skip_rows: flags.skip_rows.unwrap_or(0),

@@ -120,7 +120,12 @@ pub(crate) struct Document {
 /// Whether a file that starts with `head` could be a document.
 pub(crate) fn recognises(head: &[u8]) -> bool {
     let first = head.iter().find(|byte| !b"\xef\xbb\xbf\xff\xfe\0 \t\r\n".contains(byte));
-    [ZIP, GZIP, npy::MAGIC].iter().any(|magic| head.starts_with(magic)) || first == Some(&b'{')
+    // Behind a comment, JSON's own error says more than a graph reader's would.
+    let has_key =
+        ["\"slices\":", "\"basis\":"].iter().any(|key| String::from_utf8_lossy(head).contains(key));
+    [ZIP, GZIP, npy::MAGIC].iter().any(|magic| head.starts_with(magic))
+        || first == Some(&b'{')
+        || has_key
 }
 
 const ZIP: &[u8] = b"PK\x03\x04";

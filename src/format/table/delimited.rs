@@ -36,6 +36,9 @@ pub(super) fn read(bytes: &[u8], options: &Options) -> Result<Sheet> {
     let (mut rows, mut cells) = (Vec::new(), 0);
     for row in (Splitter { trim, ..splitter(separator) }) {
         let row = row?;
+        if is_markdown(&row, separator) {
+            continue;
+        }
         cells += row.cells.len();
         if cells > MAX_CELLS {
             return Err(too_many_cells());
@@ -46,6 +49,13 @@ pub(super) fn read(bytes: &[u8], options: &Options) -> Result<Sheet> {
         restore_corner(&mut rows, rest);
     }
     Ok(Sheet { rows, unit: "line" })
+}
+
+/// The fence of a pasted code block, or the rule under a Markdown table's header.
+fn is_markdown(row: &Row, separator: char) -> bool {
+    let is_rule = |cell: &str| cell.contains("---") && cell.chars().all(|c| " :-".contains(c));
+    matches!(&row.cells[..], [(0, only)] if only.starts_with("```"))
+        || (separator == '|' && row.cells.iter().all(|cell| is_rule(&cell.1)))
 }
 
 /// Excel's `sep=;` line.

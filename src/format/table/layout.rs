@@ -3,7 +3,7 @@
 use std::collections::hash_map::Entry;
 use std::collections::{HashMap, HashSet};
 
-use super::labels::{fold, tidy};
+use super::labels::{find_label, fold, tidy};
 use super::sheet::{Row, Sheet};
 use super::{Layout, Options, Table};
 use crate::error::{ensure, invalid};
@@ -14,6 +14,9 @@ const VALUE_NAMES: [&str; 8] =
     ["value", "output", "result", "outcome", "cell", "f", "f(x,y)", "f(x, y)"];
 
 pub(super) fn interpret(sheet: Sheet, options: &Options, budget: &Budget) -> Result<Table> {
+    if let Some(names) = options.columns.clone().or_else(|| standard_names(&sheet, options)) {
+        return triples(&pick(sheet, &names)?, Some(true), budget);
+    }
     let layout = match options.layout {
         Some(layout) => layout,
         None if options.header == Some(false) => Layout::Triples,
@@ -27,6 +30,39 @@ pub(super) fn interpret(sheet: Sheet, options: &Options, budget: &Budget) -> Res
         budget.note("reading a grid with two columns; for x, y, value add --layout triples");
     }
     grid(sheet)
+}
+
+/// x, y and value, if the header has those names in any order and they cannot be a grid's labels.
+fn standard_names(sheet: &Sheet, options: &Options) -> Option<[String; 3]> {
+    let (first, body) = (&sheet.rows[0], &sheet.rows[1..]);
+    let names = ["x", "y", "value"].map(String::from);
+    let is_named = names.iter().all(|name| first.cells.iter().any(|cell| fold(&cell.1) == *name));
+    let is_allowed = options.layout != Some(Layout::Grid) && options.header != Some(false);
+    (is_named && is_allowed && (first.extent() == 3 || keys(body, 0, tidy).len() < body.len()))
+        .then_some(names)
+}
+
+/// Keeps the columns that the header calls `names`, in that order.
+fn pick(mut sheet: Sheet, names: &[String; 3]) -> Result<Sheet> {
+    let (columns, header): (Vec<usize>, Vec<String>) = sheet.rows[0].cells.iter().cloned().unzip();
+    let place = sheet.place(&sheet.rows[0]);
+    let find =
+        |name: &String| Ok(columns[find_label(&header, name).map_err(|error| error.at(&place))?]);
+    let picked = names.iter().map(find).collect::<Result<Vec<usize>>>()?;
+    ensure!(picked.iter().collect::<HashSet<_>>().len() == 3, "name three different columns");
+    let width = sheet.rows[0].extent();
+    if let Some(row) = sheet.rows.iter().find(|row| row.extent() > width) {
+        return Err(invalid!(
+            "{}: there are more cells than {place} has names: put quotes round a cell that holds \
+             the separator",
+            sheet.place(row)
+        ));
+    }
+    for row in &mut sheet.rows {
+        let cell = |(to, &from): (usize, &usize)| Some((to, row.get(from)?.to_owned()));
+        row.cells = picked.iter().enumerate().filter_map(cell).collect();
+    }
+    Ok(sheet)
 }
 
 fn keys(rows: &[Row], column: usize, key: fn(&str) -> String) -> HashSet<String> {
@@ -96,7 +132,9 @@ fn grid(mut sheet: Sheet) -> Result<Table> {
         let [first_place, place] = [first, again].map(|index| sheet.place(&sheet.rows[index]));
         let label = &rows[again];
         return Err(invalid!(
-            "{place}: the row label {label:?} is repeated from {first_place}: rename one"
+            "{place}: the row label {label:?} is repeated from {first_place}: rename one or, if each \
+             {} holds one cell, name its columns with --use-columns X,Y,VALUE",
+            sheet.unit
         ));
     }
     let values = |row: Row| row.cells.into_iter().skip(1).map(|cell| cell.1).collect();
@@ -190,7 +228,7 @@ fn assemble(sheet: &Sheet, rows: &[Row], key: fn(&str) -> String) -> Result<Tabl
                 ensure!(
                     earlier == value,
                     "{}: the cell for {x:?} and {y:?} is {value:?}, which contradicts {earlier:?} \
-                     on {}: keep one",
+                     on {}: keep one or, if the columns are in another order, add --use-columns",
                     sheet.place(row),
                     sheet.place(entry.get())
                 );

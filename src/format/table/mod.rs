@@ -45,6 +45,8 @@ pub(crate) struct Options {
     pub(crate) layout: Option<Layout>,
     /// Whether the first row of three columns names them.
     pub(crate) header: Option<bool>,
+    /// The names, in the header, of the columns that hold x, y and the value.
+    pub(crate) columns: Option<[String; 3]>,
     pub(crate) sheet: Option<String>,
     pub(crate) separator: Option<char>,
     /// Lines, or rows of a sheet, to pass over at the top.

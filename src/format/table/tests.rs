@@ -41,6 +41,9 @@ fn a_grid_reads_the_same_however_it_is_saved() {
     forms.push(CLEAN.lines().map(|line| format!(",{line}\n")).collect());
     forms
         .push(CLEAN.lines().map(|line| format!("\"{}\"\n", line.replace(',', "\", \""))).collect());
+    forms.push(format!("```csv\n{CLEAN}```\n"));
+    let ruled = CLEAN.replacen('\n', "\n---,---,---,---\n", 1);
+    forms.push(ruled.lines().map(|line| format!("| {} |\n", line.replace(',', " | "))).collect());
     for form in forms {
         assert_eq!(read(&form).unwrap(), clean(), "{form:?}");
     }
@@ -54,6 +57,18 @@ fn three_columns_read_with_or_without_a_header() {
         assert_eq!(read(format!("{header}{body}")).unwrap(), clean(), "{header:?}");
     }
     assert_eq!(read("a,b,1\nA,b,2\na,c,3\nA,c,4").unwrap().rows, ["a", "A"]);
+}
+
+#[test]
+fn columns_are_found_by_name() {
+    let cells = [["1", "2"], ["3", "4"]];
+    assert_eq!(read("Value,Y,X\n1,c,a\n2,d,a\n3,c,b\n4,d,b").unwrap().cells, cells);
+    let text = "id,to,from,fare\n1,c,a,1\n2,d,a,2\n3,c,b,3\n4,d,b,4";
+    let named = |names: [&str; 3]| {
+        read_with(text, &Options { columns: Some(names.map(String::from)), ..Options::default() })
+    };
+    assert_eq!(named(["from", "TO", "fare"]).unwrap().cells, cells);
+    assert!(named(["form", "to", "fare"]).unwrap_err().to_string().contains("nearest is \"from\""));
 }
 
 #[test]
