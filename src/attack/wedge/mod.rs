@@ -29,6 +29,9 @@ pub(crate) use progress::Store;
 use progress::{Progress, Snapshot, unusable};
 
 const ATTEMPTS: usize = 8;
+/// A higher order is tried only if it is cheap, or costs at most this much more than was forecast.
+const LOG2_ESCALATION: f64 = 6.0;
+const LOG2_CHEAP: f64 = 40.0;
 /// Changes whenever a saved state would mean something else.
 const STATE_VERSION: usize = 1;
 
@@ -125,7 +128,11 @@ impl Course {
         };
         // A higher order costs far more, and one failure may be bad luck.
         let is_stuck = is_hopeless || self.attempt.is_multiple_of(3);
-        let higher = || Plan::cheapest(tensor.field(), shape, self.plan.order + 1).ok();
+        let affordable = (self.plan.log2_work() + LOG2_ESCALATION).max(LOG2_CHEAP);
+        let higher = || {
+            let plan = Plan::cheapest(tensor.field(), shape, self.plan.order + 1).ok();
+            plan.filter(|plan| plan.log2_work() <= affordable)
+        };
         self.plan = match is_stuck.then(higher).flatten() {
             Some(higher) => higher,
             None if is_hopeless => {
