@@ -212,14 +212,11 @@ impl Task {
     }
 
     fn parameters(self, protocol: Protocol, level: Security) -> Result<Parameters> {
-        let requirement = match protocol {
-            Protocol::Sharing => Requirement::sharing(256, self.parties, None, self.bits)?,
-            Protocol::Psm => {
-                let q = psm::table_parameters(self.inputs, self.inputs, 2, level)?.q();
-                Requirement::psm(q, 1, 2 * self.inputs, self.bits)?
-            }
-        };
-        Ok(requirement.choose(level))
+        let Self { bits, parties, inputs } = self;
+        match protocol {
+            Protocol::Sharing => Ok(Requirement::sharing(256, parties, None, bits)?.choose(level)),
+            Protocol::Psm => psm::table_parameters_at(inputs, inputs, 2, level, bits),
+        }
     }
 
     fn tensor_row(
