@@ -12,9 +12,13 @@ fn generated(sizes: &str) -> Scratch {
 
 #[test]
 fn the_readmes_example_is_solved() {
-    let (scratch, example) = (Scratch::new(), concat!(env!("CARGO_MANIFEST_DIR"), "/examples/paper-size.json.gz"));
+    let (scratch, example) =
+        (Scratch::new(), concat!(env!("CARGO_MANIFEST_DIR"), "/examples/paper-size.json.gz"));
     let report = scratch.run_args(&["solve", example, "--json", "-o", "s.json"]).succeeds().json();
-    assert_eq!((report["method"].as_str(), report["basis"].as_array().unwrap().len()), (Some("invariant"), 20));
+    assert_eq!(
+        (report["method"].as_str(), report["basis"].as_array().unwrap().len()),
+        (Some("invariant"), 20)
+    );
     scratch.run_args(&["verify", example, "s.json"]).succeeds();
 }
 
@@ -39,7 +43,10 @@ fn each_named_method_reports_itself() {
         ("wedge", "--n 13 --m 5 --d 5 --q 131"),
     ];
     for (method, sizes) in cases {
-        let report = generated(sizes).run(&format!("solve i.json --json --method {method}")).succeeds().json();
+        let report = generated(sizes)
+            .run(&format!("solve i.json --json --method {method}"))
+            .succeeds()
+            .json();
         assert_eq!(report["method"], method);
     }
 }
@@ -48,17 +55,23 @@ fn each_named_method_reports_itself() {
 fn a_named_method_says_why_it_cannot_reach_an_instance() {
     let scratch = generated("--n 20 --d 10 --q 131");
     scratch.run("solve i.json --method shrunk").fails(3, "it needs d > n/2");
-    generated("--n 21 --d 9 --q 131").run("solve i.json --method invariant").fails(3, "it needs d = n/2");
+    generated("--n 21 --d 9 --q 131")
+        .run("solve i.json --method invariant")
+        .fails(3, "it needs d = n/2");
     scratch.run("solve i.json --guess 2").fails(2, "add --method groebner");
 }
 
 #[test]
 fn a_random_tensor_is_refuted_and_leaves_no_file() {
     let scratch = generated("--n 30 --d 15 --q 131 --random");
-    let run = scratch.run("solve i.json -o s.json --json").fails(1, "no totally isotropic space of dimension 15");
+    let run = scratch
+        .run("solve i.json -o s.json --json")
+        .fails(1, "no totally isotropic space of dimension 15");
     assert_eq!(run.json()["exit_code"], 1);
     assert_eq!(std::fs::read_dir(scratch.path("")).unwrap().count(), 1);
-    generated("--n 12 --m 6 --d 5 --q 2 --random").run("solve i.json --method enumerate").fails(1, "no totally");
+    generated("--n 12 --m 6 --d 5 --q 2 --random")
+        .run("solve i.json --method enumerate")
+        .fails(1, "no totally");
 }
 
 #[test]
@@ -73,14 +86,23 @@ fn a_hopeless_search_gives_its_prediction_unless_a_timeout_starts_it() {
 #[test]
 fn the_answer_is_the_same_on_any_threads_and_instruction_set() {
     // Each of these has many answers, so only the same search finds the same one.
-    for sizes in ["--n 24 --m 6 --d 6 --q 2", "--n 12 --m 4 --d 4 --q 7", "--n 20 --m 2 --d 10 --q 256"] {
+    for sizes in
+        ["--n 24 --m 6 --d 6 --q 2", "--n 12 --m 4 --d 4 --q 7", "--n 20 --m 2 --d 10 --q 256"]
+    {
         let scratch = generated(sizes);
-        let answers = [("portable", "1"), ("avx2", "3"), ("avx512", "2")].map(|(level, threads)| {
-            let mut command = scratch.command();
-            let output = command.env("PLANTED_SIMD", level).args(["solve", "i.json", "--threads", threads]).output();
-            output.unwrap().stdout
-        });
-        assert!(!answers[0].is_empty() && answers.iter().all(|answer| *answer == answers[0]), "{sizes}");
+        let answers =
+            [("portable", "1"), ("avx2", "3"), ("avx512", "2")].map(|(level, threads)| {
+                let mut command = scratch.command();
+                let output = command
+                    .env("PLANTED_SIMD", level)
+                    .args(["solve", "i.json", "--threads", threads])
+                    .output();
+                output.unwrap().stdout
+            });
+        assert!(
+            !answers[0].is_empty() && answers.iter().all(|answer| *answer == answers[0]),
+            "{sizes}"
+        );
     }
 }
 
@@ -93,6 +115,7 @@ fn bad_usage_is_refused_before_any_work() {
     scratch.run("solve i.json --shard 4/4").fails(2, "shards count from 0");
     scratch.run("solve i.json --timeout -1").fails(2, "not negative");
     scratch.run("solve i.json --d 21").fails(2, "more than n");
-    let output = scratch.command().env("PLANTED_SIMD", "sse").args(["solve", "i.json"]).output().unwrap();
+    let output =
+        scratch.command().env("PLANTED_SIMD", "sse").args(["solve", "i.json"]).output().unwrap();
     assert_eq!(output.status.code(), Some(2));
 }

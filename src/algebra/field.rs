@@ -1,7 +1,7 @@
 //! The finite fields GF(q), and arithmetic on single elements.
 
 use std::fmt;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use super::extension::{self, Tables};
 use super::kernels::{self, Kernel, Level};
@@ -31,8 +31,8 @@ pub(super) struct Scalars {
     /// ⌊2^64 / p⌋, for Barrett's reduction.
     reciprocal: u64,
     pub(super) tables: Option<Arc<Tables>>,
-    /// Every inverse, for the small primes where building them costs nothing.
-    inverses: Arc<[u16]>,
+    /// Every inverse modulo a prime below 2^16, built when the first is needed.
+    inverses: Arc<OnceLock<Box<[u16]>>>,
 }
 
 impl Field {
@@ -89,7 +89,6 @@ impl Field {
     }
 
     fn build(p: u32, k: u32, modulus: Option<u32>) -> Self {
-        let inverses = (0..if k == 1 && p < 1024 { p } else { 0 }).map(|a| invert(a, p) as u16);
         let scalars = Scalars {
             q: p.pow(k),
             p,
@@ -97,7 +96,7 @@ impl Field {
             modulus,
             reciprocal: ((1u128 << 64) / u128::from(p)) as u64,
             tables: modulus.map(|modulus| Arc::new(Tables::new(p, k, modulus))),
-            inverses: inverses.collect(),
+            inverses: Arc::default(),
         };
         Self::with_kernel(&scalars, kernels::select(&scalars, Level::current()))
     }
@@ -284,11 +283,23 @@ impl Scalars {
     #[inline]
     pub(super) fn inv(&self, a: u32) -> u32 {
         debug_assert!(a != 0, "zero has no inverse");
-        match (&self.tables, self.inverses.get(a as usize)) {
-            (Some(tables), _) => tables.inv(a),
-            (None, Some(&inverse)) => inverse.into(),
-            (None, None) => invert(a, self.p),
+        match &self.tables {
+            Some(tables) => tables.inv(a),
+            None if self.p < 1 << 16 => {
+                self.inverses.get_or_init(|| self.all_inverses())[a as usize].into()
+            }
+            None => invert(a, self.p),
         }
+    }
+
+    /// From p = ⌊p/a⌋ · a + (p mod a), each inverse follows from a smaller one.
+    #[cold]
+    fn all_inverses(&self) -> Box<[u16]> {
+        let (p, mut inverses) = (self.p, vec![1u16; self.p as usize]);
+        for a in 2..p {
+            inverses[a as usize] = ((p - p / a) * u32::from(inverses[(p % a) as usize]) % p) as u16;
+        }
+        inverses.into()
     }
 
     /// `value` modulo p.
@@ -301,7 +312,7 @@ impl Scalars {
     }
 }
 
-/// The inverse of `a` modulo the prime p by Euclid's algorithm, and 0 for 0.
+/// The inverse of `a` modulo the prime p by Euclid's algorithm.
 fn invert(a: u32, p: u32) -> u32 {
     let (mut rest, mut divisor, mut factor, mut next) = (p, a, 0i64, 1i64);
     while divisor != 0 {

@@ -109,7 +109,15 @@ impl Polynomial {
             return Vec::new();
         }
         if self.degree() > 1 && q as usize <= 32 * (self.degree() + 2) {
-            return (0..q).filter(|&x| self.evaluate(x) == 0).collect();
+            // Horner's rule at all points in step, so that no product waits for another.
+            let mut values = vec![0; q as usize];
+            for &c in self.coefficients.iter().rev() {
+                values
+                    .iter_mut()
+                    .zip(0..)
+                    .for_each(|(value, x)| *value = f.add(f.mul(*value, x), c));
+            }
+            return (0..q).filter(|&x| values[x as usize] == 0).collect();
         }
         // x^q − x is the product of all x − a.
         let power = Self::new(f, vec![0, 1]).pow_modulo(q, self);

@@ -4,8 +4,8 @@ use std::fmt;
 
 use super::algebraic::{self, GroebnerOptions};
 use super::{Method, wedge};
-use crate::estimate::Shape;
 use crate::estimate::search::{self, Plan, Prices, Target};
+use crate::estimate::{self, Shape};
 use crate::{Field, Instance, Result};
 
 /// A method with its settings, and its expected cost.
@@ -19,6 +19,8 @@ pub(crate) struct Forecast {
     pub(crate) log2_seconds: f64,
     /// The share of planted instances that it solves.
     pub(crate) success: f64,
+    /// False where it would not fit in memory, and stands only as the best known cost.
+    pub(crate) is_runnable: bool,
     /// The stages of kernel sampling or guessing.
     pub(super) plan: Option<Plan>,
 }
@@ -38,6 +40,7 @@ impl Forecast {
             log2_work,
             log2_seconds,
             success: 1.0,
+            is_runnable: true,
             plan: None,
         }
     }
@@ -54,7 +57,22 @@ impl Forecast {
 
     pub(super) fn wedge(field: &Field, Shape { n, m, d, q }: Shape) -> Result<Self> {
         let plan = wedge::plan(field, n, m, d)?;
-        Ok(Self::certain(Method::Wedge, plan.to_string(), plan.log2_work(), Prices::seconds(q)))
+        Ok(Self::certain(
+            Method::Wedge,
+            format!("the wedge attack at {plan}"),
+            plan.log2_work(),
+            Prices::seconds(q),
+        ))
+    }
+
+    /// The wedge attack on a shape whose system no machine holds.
+    pub(super) fn wedge_in_theory(shape: Shape) -> Option<Self> {
+        let order = estimate::wedge::least_order(shape)?;
+        let cost = estimate::wedge::cost_at(shape, order);
+        let description = format!("the wedge attack at order {order}, past the memory limit");
+        let plain =
+            Self::certain(Method::Wedge, description, cost.log2_time, Prices::seconds(shape.q));
+        Some(Self { is_runnable: false, ..plain })
     }
 
     /// F4, with `log2_doubt` added to its time.
@@ -78,6 +96,7 @@ impl Forecast {
             log2_work: plan.cost.log2_time,
             log2_seconds: plan.log2_seconds,
             success: plan.success,
+            is_runnable: true,
             plan: Some(plan),
         })
     }
@@ -131,7 +150,7 @@ pub(crate) fn describe_time(log2_seconds: f64) -> String {
         return format!("about 10^{log10_years:.0} years");
     }
     let seconds = libm::exp2(log2_seconds);
-    match UNITS.iter().find(|(length, _)| seconds >= 2.0 * length) {
+    match UNITS.iter().find(|(length, _)| seconds >= 1.5 * length) {
         Some((length, unit)) => format!("about {:.0} {unit}", seconds / length),
         None => "under 2 ms".into(),
     }

@@ -23,6 +23,8 @@ const SHORT_SECONDS: f64 = 2.0;
 const QUICK_SECONDS: f64 = 0.05;
 /// F4's cost is known only to within about 8 bits, so others are preferred by this many.
 const LOG2_GROEBNER_DOUBT: f64 = 3.0;
+/// Past this many operations F4's matrices do not fit in memory, so the planner leaves it out.
+const LOG2_GROEBNER_MEMORY: f64 = 54.0;
 /// Named, F4 starts up to this predicted cost: its memory limit soon stops a hopeless run.
 const LOG2_GROEBNER_REACH: f64 = 70.0;
 /// The seconds of one core spent looking for a space larger than d, which is easier to find.
@@ -193,12 +195,15 @@ impl Planner<'_> {
             match Forecast::wedge(reduced.field(), shape) {
                 Ok(option) => options.push(option),
                 Err(error) if method == Method::Wedge => return Err(error),
-                Err(_) => {}
+                Err(_) => options.extend(Forecast::wedge_in_theory(shape)),
             }
         }
         if method == Method::Groebner || is_open {
             let doubt = if is_open { LOG2_GROEBNER_DOUBT } else { 0.0 };
-            options.extend(Forecast::groebner(self.instance, &self.solver.groebner, doubt));
+            let option = Forecast::groebner(self.instance, &self.solver.groebner, doubt);
+            options.extend(
+                option.filter(|option| !is_open || option.log2_work < LOG2_GROEBNER_MEMORY),
+            );
         }
         options.retain(|option| method == Method::Auto || option.method == method);
         options.sort_by(by_ratio);
@@ -274,6 +279,7 @@ impl Planner<'_> {
             || self.solver.exhaustive;
         let is_named_groebner = self.solver.method == Method::Groebner;
         match option.seconds_on(if option.is_sharded() { cores } else { 1.0 }) {
+            _ if !option.is_runnable => false,
             _ if miss > 0.05 && is_asked_for => true,
             _ if is_named_groebner => option.log2_work <= LOG2_GROEBNER_REACH,
             seconds if miss > NEGLIGIBLE_MISS => {

@@ -26,7 +26,7 @@ fn solve_all(model: &Model, method: Method, seeds: u64) -> Vec<Method> {
     (0..seeds).map(solve).collect()
 }
 
-/// Whether `accept` takes any d × n matrix that starts with `rows`, by trying every next row on
+/// Whether any answer starts with `rows`, by trying every next row on
 /// which φ has the right values.
 fn brute_force(instance: &Instance, rows: &mut Vec<Vec<u32>>) -> bool {
     let (tensor, field, row) = (instance.tensor(), instance.field(), rows.len());

@@ -39,7 +39,7 @@ pub(super) fn out_of_reach(method: Method, shape: Shape) -> Error {
 
 /// Why no search is left. `is_thorough` says that those `tried` all but never miss a planted space.
 pub(super) fn give_up(tried: &[String], refused: Option<Forecast>, is_thorough: bool) -> Error {
-    let advice = "give a timeout or a shard to start it anyway";
+    let advice = "give a timeout or a shard to search anyway";
     let failures = format!("no answer from: {}", tried.join("; "));
     Error::Undecided(match refused {
         Some(best) if tried.is_empty() => {

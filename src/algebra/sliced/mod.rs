@@ -10,6 +10,9 @@ use bytemuck::{Zeroable, cast_slice, cast_slice_mut};
 use super::kernels::Bitwise;
 use super::matrix::transpose_square;
 
+/// Tables that fit the first-level cache together, at 1 KiB each.
+const TABLES_AT_A_TIME: usize = 24;
+
 /// The lanes in a vector.
 pub(crate) const fn lanes<S: Bitwise>() -> usize {
     8 * size_of::<S::Vector>()
@@ -128,17 +131,26 @@ impl LinearMap {
         outputs: &mut [S::Vector],
         step: usize,
     ) {
-        let rows = self.digits[first * self.groups..].chunks_exact(self.groups);
-        let sums = &sums[..self.groups];
+        let digits = &self.digits[first * self.groups..];
         simd.enter(
             #[inline(always)]
             || {
-                for (output, digits) in outputs.iter_mut().step_by(step).zip(rows) {
-                    let (mut sum, mut other) = (Zeroable::zeroed(), Zeroable::zeroed());
-                    for (table, &digit) in sums.iter().zip(digits) {
-                        (sum, other) = (other, simd.xor(sum, table[usize::from(digit & 15)]));
+                for (pass, sums) in sums[..self.groups].chunks(TABLES_AT_A_TIME).enumerate() {
+                    let (pairs, odd) = sums.as_chunks::<2>();
+                    for (output, digits) in
+                        outputs.iter_mut().step_by(step).zip(digits.chunks_exact(self.groups))
+                    {
+                        let digits = &digits[pass * TABLES_AT_A_TIME..][..sums.len()];
+                        let mut sum = if pass == 0 { Zeroable::zeroed() } else { *output };
+                        for ([a, b], [i, j]) in pairs.iter().zip(digits.as_chunks().0) {
+                            sum = simd
+                                .xor(sum, simd.xor(a[usize::from(i & 15)], b[usize::from(j & 15)]));
+                        }
+                        if let [last] = odd {
+                            sum = simd.xor(sum, last[usize::from(digits[sums.len() - 1] & 15)]);
+                        }
+                        *output = sum;
                     }
-                    *output = simd.xor(sum, other);
                 }
             },
         );

@@ -61,6 +61,9 @@ impl Tuples {
     pub(super) fn extend_by_kernels(&mut self, prefixes: Option<&Self>, layers: &[Self]) {
         let Some(first) = layers.first() else { return };
         let (length, width) = (first.stride(), self.width);
+        if length == 1 {
+            return self.extend_by_words(prefixes, layers);
+        }
         let (mut basis, mut sum) = (Vec::new(), vec![0; length]);
         for item in 0..first.len() {
             let prefix = prefixes.map_or(&[][..], |prefixes| prefixes.get(item));
@@ -88,18 +91,33 @@ impl Tuples {
             }
         }
     }
+
+    /// [`Tuples::extend_by_kernels`] for kernel vectors of one word, where most time goes on small
+    /// instances. It has no branch that depends on a bit.
+    fn extend_by_words(&mut self, prefixes: Option<&Self>, layers: &[Self]) {
+        let reduce = |word: u64, earlier: &u64| {
+            word ^ (earlier
+                & u64::from(word & earlier & earlier.wrapping_neg() != 0).wrapping_neg())
+        };
+        for item in 0..layers[0].words.len() {
+            let prefix = prefixes.map_or(&[][..], |prefixes| prefixes.get(item));
+            let (mut basis, mut rank) = ([0; WIDEST_KERNEL + 1], 0);
+            for layer in layers {
+                let word = prefix.iter().fold(layer.words[item], reduce);
+                basis[rank] = basis[..WIDEST_KERNEL].iter().fold(word, reduce);
+                rank = WIDEST_KERNEL.min(rank + usize::from(basis[rank] != 0));
+            }
+            let mut sum = 0;
+            for step in 1u32..1 << rank {
+                sum ^= basis[step.trailing_zeros() as usize];
+                self.words.extend(prefix.iter().copied().chain([sum]));
+            }
+        }
+    }
 }
 
 /// Appends `vector` reduced by the vectors of `words` from `start` on, unless that leaves zero.
-#[inline]
 fn push_reduced(words: &mut Vec<u64>, start: usize, vector: &[u64]) -> bool {
-    if let [mut word] = *vector {
-        for earlier in &words[start..] {
-            word ^= if word & earlier & earlier.wrapping_neg() != 0 { *earlier } else { 0 };
-        }
-        words.extend((word != 0).then_some(word));
-        return word != 0;
-    }
     let end = words.len();
     words.extend_from_slice(vector);
     let (earlier, new) = words[start..].split_at_mut(end - start);

@@ -41,23 +41,6 @@ pub(crate) fn hint_reduction(shape: Shape, hints: usize) -> Cost {
     Cost::new(time, operations::tensor(shape))
 }
 
-/// The best kernel sampling, plain or blown up, that works on at least half of all instances.
-pub(crate) fn kernel(shape: Shape) -> Option<Plan> {
-    best(shape, |plan| plan.guesses() == 0)
-}
-
-/// The best plan that starts by guessing, and works on at least half of all instances.
-pub(crate) fn guess(shape: Shape) -> Option<Plan> {
-    best(shape, |plan| plan.guesses() > 0)
-}
-
-fn best(shape: Shape, wanted: impl Fn(&Plan) -> bool) -> Option<Plan> {
-    plans(shape, Target::Planted)
-        .into_iter()
-        .filter(|plan| wanted(plan) && plan.success >= 0.5)
-        .min_by(|a, b| a.cost_per_success().log2_time.total_cmp(&b.cost_per_success().log2_time))
-}
-
 /// Whether any d vectors, each chosen orthogonal to those before, are sure to be found.
 pub(crate) fn is_greedy(Shape { n, m, d, .. }: Shape) -> bool {
     d.saturating_sub(1).saturating_mul(m) <= n - d
@@ -74,7 +57,7 @@ mod tests {
     #[test]
     fn kernel_sampling_takes_about_q_to_the_defect_trials() {
         for (shape, bits) in [(shape(190, 32, 84, 2), 22.0), (shape(60, 11, 29, 131), 14.07)] {
-            let plan = kernel(shape).unwrap();
+            let plan = plans(shape, Target::Planted).swap_remove(0);
             assert_eq!(plan.stages[0].step, Step::Kernel { blocks: 1 });
             assert!((plan.log2_trials - bits).abs() < 0.1, "{plan:?}");
         }

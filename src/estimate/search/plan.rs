@@ -170,9 +170,9 @@ impl Chain {
                 _ => plain_price(trial, later, prices),
             };
             let log2_rate = trial.log2_chance(target) + chain.log2_success;
-            let parent = index.checked_sub(1).map(|parent| trials[parent].step);
-            let (log2_most, log2_distinct) = trial_limits(trial, parent, log2_rate);
-            let exhaustive_guess = parent.is_some() && trial.step == Step::Guess;
+            let source = (index > 0).then_some(trials[0].step);
+            let (log2_most, log2_distinct) = trial_limits(trial, source, log2_rate);
+            let exhaustive_guess = source.is_some() && trial.step == Step::Guess;
             if !exhaustive_guess {
                 chain.log2_success = log2_some(log2_rate, log2_distinct);
             }
@@ -220,9 +220,10 @@ fn log2_some(log2_rate: f64, log2_trials: f64) -> f64 {
     libm::log2(-libm::expm1(-libm::exp2(log2_hazard + log2_trials)))
 }
 
-/// log₂ of the most trials of a stage, and of how many of those differ.
-fn trial_limits(trial: &Trial, parent: Option<Step>, log2_rate: f64) -> (f64, f64) {
-    let patience = match (parent, trial.step) {
+/// log₂ of the most trials of a stage, and of how many of those differ. `source` is the first
+/// stage's step, unless this is the first stage.
+fn trial_limits(trial: &Trial, source: Option<Step>, log2_rate: f64) -> (f64, f64) {
+    let patience = match (source, trial.step) {
         (None, _) => PATIENCE,
         // Any v + 1 dimensions meet the hidden space.
         (Some(_), Step::Guess) => {
@@ -231,9 +232,10 @@ fn trial_limits(trial: &Trial, parent: Option<Step>, log2_rate: f64) -> (f64, f6
         }
         // True guesses are plenty, so it pays to move on early; true kernel vectors are scarce.
         (Some(Step::Guess), _) => 0.5,
-        (Some(Step::Kernel { .. }), _) => 4.0,
+        (Some(Step::Kernel { .. }), _) => 3.5,
     };
     let (wanted, supply) = ((libm::log2(patience) - log2_rate).max(0.0), trial.log2_supply());
+    let wanted = if wanted < 20.0 { libm::log2(libm::exp2(wanted).round()) } else { wanted };
     match trial.step {
         Step::Kernel { blocks: 2.. } => {
             (wanted.min(supply + libm::log2(COVERAGE)), wanted.min(supply))
