@@ -60,7 +60,7 @@ struct Heading {
     names: Vec<String>,
 }
 
-fn checksum<'a>(lines: impl Iterator<Item = &'a str>) -> String {
+pub(crate) fn checksum<'a>(lines: impl Iterator<Item = &'a str>) -> String {
     let mut hasher = blake3::Hasher::new();
     for line in lines {
         hasher.update(line.as_bytes()).update(b"\n");
