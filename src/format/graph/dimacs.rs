@@ -11,7 +11,9 @@ fn statements(text: &str) -> impl Iterator<Item = (usize, &str)> {
 
 pub(super) fn recognise(text: &str) -> bool {
     let words = |line: &str| -> Vec<String> {
-        line.split_whitespace().take(5).map(str::to_ascii_lowercase).collect()
+        // A line of graph6 can be one word of many megabytes.
+        let start = String::from_iter(line.chars().take(200));
+        start.split_whitespace().take(5).map(str::to_ascii_lowercase).collect()
     };
     let is_problem = |line| match &words(line)[..] {
         [p, kind, count, ..] if p == "p" => {

@@ -64,7 +64,14 @@ pub(super) fn dense_order(matrix: &BitMatrix, budget: &Budget) -> Result<Vec<usi
 
 fn position_of_least(values: &[u16]) -> usize {
     const BLOCK: usize = 256;
-    let least_of = |block: &[u16]| block.iter().fold(u16::MAX, |least, &value| least.min(value));
+    // A plain loop is vectorised even where the build does not inline a fold.
+    let least_of = |block: &[u16]| {
+        let mut least = u16::MAX;
+        for &value in block {
+            least = if value < least { value } else { least };
+        }
+        least
+    };
     let (least, block) = values.chunks(BLOCK).map(least_of).zip(0..).min().unwrap_or_default();
     block * BLOCK + values[block * BLOCK..].iter().take_while(|&&value| value != least).count()
 }
