@@ -55,7 +55,9 @@ pub(super) fn dense_order(matrix: &BitMatrix, budget: &Budget) -> Result<Vec<usi
         let words = matrix.row(*slot).iter().zip(&present).map(|(row, present)| row & present);
         for (block, word) in degrees.as_chunks_mut::<64>().0.iter_mut().zip(words) {
             for (lanes, byte) in block.as_chunks_mut::<8>().0.iter_mut().zip(word.to_le_bytes()) {
-                *lanes = std::array::from_fn(|k| lanes[k].wrapping_sub(LANES[byte as usize][k]));
+                for (degree, &joined) in lanes.iter_mut().zip(&LANES[usize::from(byte)]) {
+                    *degree = degree.wrapping_sub(joined);
+                }
             }
         }
     }
@@ -64,14 +66,7 @@ pub(super) fn dense_order(matrix: &BitMatrix, budget: &Budget) -> Result<Vec<usi
 
 fn position_of_least(values: &[u16]) -> usize {
     const BLOCK: usize = 256;
-    // A plain loop is vectorised even where the build does not inline a fold.
-    let least_of = |block: &[u16]| {
-        let mut least = u16::MAX;
-        for &value in block {
-            least = if value < least { value } else { least };
-        }
-        least
-    };
+    let least_of = |block: &[u16]| block.iter().fold(u16::MAX, |least, &value| least.min(value));
     let (least, block) = values.chunks(BLOCK).map(least_of).zip(0..).min().unwrap_or_default();
     block * BLOCK + values[block * BLOCK..].iter().take_while(|&&value| value != least).count()
 }
