@@ -46,7 +46,9 @@ pub(crate) fn write_equations(
         Dialect::Magma => "G := GroebnerBasis(I);\nprint G;",
         Dialect::Sage => "G = I.groebner_basis()\nfor g in G:\n    print(g)",
         Dialect::Gap => "# G := ReducedGroebnerBasis(I, MonomialGrevlexOrdering());",
-        Dialect::Singular => "option(redSB);\nideal G = simplify(std(I), 1);\nG;\nquit;",
+        Dialect::Singular => {
+            "option(redSB);\nideal G = simplify(std(I), 1);\nattrib(G, \"isSB\", 1);\nG;\nquit;"
+        }
     };
     writeln!(output, "{commands}")
 }
