@@ -8,6 +8,7 @@ from __future__ import annotations
 import importlib.util
 import re
 import shutil
+import signal
 import sys
 from collections import Counter
 from collections.abc import Iterator
@@ -29,8 +30,8 @@ EXPORTED = [
     ((12, 6, 4), "chart", 0, True),
     ((60, 15, 20), "paper", 1006, True),
 ]
-# The exit code of `timeout` when it stops its command.
-TIMED_OUT = 124
+# Runs a command within some seconds of processor time, which a busy machine does not eat into.
+LIMITED = ["sh", "-c", 'ulimit -c 0; ulimit -S -t "$0"; exec "$@"']
 
 
 @dataclass(frozen=True)
@@ -94,13 +95,13 @@ def systems(folder: Path, full: bool) -> Iterator[tuple[str, str]]:
 
 
 def fastest(command: list[object], limit: int) -> Run | None:
-    """The best of up to three runs, or None if the first outlasts `limit` seconds."""
+    """The best of up to three runs, or None if the first takes over `limit` processor seconds."""
     runs: list[Run] = []
     while len(runs) < 3 and sum(one.seconds for one in runs) < 1.5:
         try:
-            runs.append(run(["timeout", limit, *command]))
+            runs.append(run([*LIMITED, limit, *command]))
         except RuntimeError as error:
-            if f"exited {TIMED_OUT}" not in str(error):
+            if f"exited -{signal.SIGXCPU:d}" not in str(error):
                 raise
             break
     return min(runs, key=lambda one: one.cpu_seconds, default=None)
