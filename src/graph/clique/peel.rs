@@ -55,9 +55,12 @@ pub(super) fn dense_order(matrix: &BitMatrix, budget: &Budget) -> Result<Vec<usi
         let words = matrix.row(*slot).iter().zip(&present).map(|(row, present)| row & present);
         for (block, word) in degrees.as_chunks_mut::<64>().0.iter_mut().zip(words) {
             for (lanes, byte) in block.as_chunks_mut::<8>().0.iter_mut().zip(word.to_le_bytes()) {
-                for (degree, &joined) in lanes.iter_mut().zip(&LANES[usize::from(byte)]) {
-                    *degree = degree.wrapping_sub(joined);
+                // Working on copies lets the compiler use one vector subtraction.
+                let (mut lowered, joined) = (*lanes, LANES[usize::from(byte)]);
+                for (degree, joined) in lowered.iter_mut().zip(&joined) {
+                    *degree = degree.wrapping_sub(*joined);
                 }
+                *lanes = lowered;
             }
         }
     }
