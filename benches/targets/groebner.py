@@ -28,7 +28,6 @@ EXPORTED = [
     ((10, 8, 3), "chart", 0, False),
     ((60, 15, 20), "chart", 1006, False),
     ((12, 6, 4), "chart", 0, True),
-    ((60, 15, 20), "paper", 1006, True),
 ]
 # Runs a command within some seconds of processor time, which a busy machine does not eat into.
 LIMITED = ["sh", "-c", 'ulimit -c 0; ulimit -S -t "$0"; exec "$@"']
