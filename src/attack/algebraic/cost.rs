@@ -63,11 +63,13 @@ impl Subsystem<'_> {
     }
 
     /// Alike rows have the same quadratic forms, so the degree falls among their minors, if they
-    /// are enough to have minors of that size. With none to spare it takes one degree more.
+    /// are enough to have minors of that size. With none to spare, a nearly square system
+    /// takes one degree more.
     fn exterior_degree(self) -> Option<usize> {
         let v = *self.sizes.last().filter(|_| self.alike && self.m > 0)?;
         let degree = first_fall_degree(v, self.m);
-        (degree <= self.sizes.len()).then_some(degree + usize::from(degree == self.sizes.len()))
+        let is_tight = degree == self.sizes.len() && 20 * self.equations() < 23 * self.unknowns();
+        (degree <= self.sizes.len()).then_some(degree + usize::from(is_tight))
     }
 
     /// The least a + k − 1 at which Π(1 − tᵢtⱼ)^m / Π(1 − tᵢ)^sizeᵢ has no positive coefficient
