@@ -62,7 +62,7 @@ impl<'a> Dealer<'a> {
         let [r0, r1] = self.function.shape();
         let (field, chosen) = match &self.function.rule {
             Rule::Table { values, .. } => {
-                let chosen = table_parameters(r0, r1, *values, self.security)?;
+                let chosen = table_parameters_at(r0, r1, *values, self.security, BITS)?;
                 (Field::new(chosen.q().into())?, chosen)
             }
             Rule::Forms { field, m, .. } => {
@@ -98,16 +98,6 @@ impl<'a> Dealer<'a> {
         });
         Ok((public, keys))
     }
-}
-
-/// [`table_parameters_at`] the security that a setup asks for.
-pub(crate) fn table_parameters(
-    rows: usize,
-    columns: usize,
-    values: usize,
-    security: Security,
-) -> Result<Parameters> {
-    table_parameters_at(rows, columns, values, security, BITS)
 }
 
 /// The q and m with q^m ≥ `values` that give a table the shortest messages, among the secure

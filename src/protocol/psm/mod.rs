@@ -28,7 +28,7 @@ mod tests;
 
 pub use builtin::Entries;
 pub use deal::Dealer;
-pub(crate) use deal::{table_parameters, table_parameters_at};
+pub(crate) use deal::table_parameters_at;
 pub(crate) use domain::Domain;
 pub use function::Function;
 pub use key::{Key, Message, Side};

@@ -180,7 +180,7 @@ fn tables_of_every_variety_come_out_at_every_level() {
 fn no_other_field_gives_a_table_shorter_messages() {
     let orders = (2..600).filter(|&q| Field::split_order(q.into()).is_ok());
     for (side, values) in [(2, 2), (3, 3), (2, 4), (5, 5), (15, 3), (18, 4), (9, 81), (40, 17)] {
-        let chosen = table_parameters(side, side, values, Security::Proven).unwrap();
+        let chosen = table_parameters_at(side, side, values, Security::Proven, 128).unwrap();
         for q in orders.clone() {
             let m = (1..).find(|&m| (q as usize).pow(m) >= values).unwrap() as usize;
             let other = crate::estimate::Requirement::psm(q, m, 2 * side, 128).unwrap();
