@@ -80,7 +80,7 @@ impl Likelihood {
         } else {
             let bits = total / LN_2;
             format!(
-                "planting makes the ranks of {samples} combinations 2^{bits:.1} times as likely"
+                "planting makes the ranks of {samples} combinations 2^{bits:.2} times as likely"
             )
         };
         let (verdict, rates) = (Verdict::of(total > 0.0), Some(Rates::OfLikelihood(self)));

@@ -18,8 +18,9 @@ pub(super) fn all(shape: Shape, hints: usize) -> impl Iterator<Item = Attack> {
         let (part, enough) = (Shape { m, ..shape }, hints.min(shape.v().div_ceil(m)));
         for used in (0..=enough).rev() {
             let left = part.after_hints(used);
-            if best.iter().any(|row| time(row) < floor(left)) {
-                break;
+            let floor = floor(left);
+            if best.iter().any(|row| time(row) < floor) {
+                continue;
             }
             let extra = search::hint_reduction(part, used).then(other_spaces(part, used));
             for (row, found) in best.iter_mut().zip(costs(left)) {
@@ -35,12 +36,31 @@ pub(super) fn all(shape: Shape, hints: usize) -> impl Iterator<Item = Attack> {
     NAMES.into_iter().zip(best).map(|(name, row)| Attack::new(name, Goal::Recover, row))
 }
 
-/// A lower bound on every search's time, which only rises as more hints go unused. A search either
-/// guesses, at q^v, or samples k×k blow-ups at q^(kδ). There are only about q^((m−2)k²) of those,
-/// so even one instance in a thousand needs k ≥ (δ − 12)/m.
+/// A lower bound on every search's time. A search guesses some hints, at q^v each, and then samples
+/// k×k blow-ups at q^(kδ). There are only about q^((m−2)k²) of those, so even one instance in a
+/// thousand needs k ≥ (δ − 12)/m.
 fn floor(left: Shape) -> f64 {
-    let blocks = ((left.defect() - 12) / left.m as i64).max(1);
-    (blocks * left.defect()).min(left.v() as i64) as f64 * left.log2_q()
+    let (mut guessed, mut least) = (0, i64::MAX);
+    for rest in (0..=left.d).map(|guesses| left.after_hints(guesses)) {
+        if guessed >= least || is_linear(rest) {
+            break;
+        }
+        let blocks = ((rest.defect() - 12) / rest.m as i64).max(1);
+        least = least.min(guessed + blocks * rest.defect());
+        guessed += rest.v() as i64;
+    }
+    // Where linear algebra finds a space at δ > 0, at least q^v others fit.
+    let power = if guessed == 0 && left.defect() > 0 && left.d > 0 {
+        left.v() as i64
+    } else {
+        least.min(guessed)
+    };
+    power as f64 * left.log2_q()
+}
+
+/// Whether linear algebra alone finds some space of the right dimension.
+fn is_linear(shape: Shape) -> bool {
+    shape.defect() <= 0 || shape.m <= 2 || search::is_greedy(shape)
 }
 
 /// Each search of [`NAMES`], on what the hints leave.
@@ -55,9 +75,8 @@ fn costs(left: Shape) -> [Costed; 6] {
         Some(cost) => Ok((cost, format!("linear algebra at δ = {defect}"))),
         None => Err(format!("needs δ {needed} 0, and δ = {defect}")),
     };
-    let unless_idle = |reason: String| match defect <= 0 || left.m <= 2 || search::is_greedy(left) {
-        true => "not needed: linear algebra finds a space".into(),
-        false => reason,
+    let unless_idle = |reason: String| {
+        if is_linear(left) { "not needed: linear algebra finds a space".into() } else { reason }
     };
     let (depth, enumeration) = search::enumeration(left, Target::Planted, Prices::OPERATIONS);
     [
