@@ -30,7 +30,9 @@ def speed() -> None:
 
 def model(trials: int, plot: Path) -> None:
     heading(f"Predicted against measured work, log₂ of the mean over {trials} instances")
-    run = planted("estimate", "--check", "--trials", trials, "--seed", 1, "--svg", plot, "--json")
+    # With more threads, the count would include work that they do past the answer.
+    flags = f"estimate --check --trials {trials} --seed 1 --threads 1 --json"
+    run = planted(*flags.split(), "--svg", plot)
     for case in json.loads(run.stdout)["cases"]:
         name = "{attack} ({n},{m},{d}), q = {q}, {hints} hints".format(**case)
         measured, predicted = case["log2_measured"], case["log2_predicted"]
