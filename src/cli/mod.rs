@@ -1,5 +1,7 @@
 //! The `planted` command. It lives in the library so that what it needs stays private, and so
-//! that the Python package can ship it. Only [`run`] is public, and it is not for other callers.
+//! that the Python package can ship it. Only [`run`] and [`embed`] are public, for it alone.
+
+pub mod embed;
 
 mod context;
 mod files;
