@@ -179,7 +179,7 @@ impl<'a> Contents<'a> {
         output: &mut dyn Write,
         budget: &Budget,
     ) -> Result<()> {
-        let (dtype, pack): (_, fn(&[u32], &mut Vec<u8>)) = match self.field.order() {
+        let (dtype, pack): (_, Pack) = match self.field.order() {
             ..=256 => ("|u1", pack::<1>),
             257..=65536 => ("<u2", pack::<2>),
             _ => ("<u4", pack::<4>),
@@ -207,6 +207,8 @@ fn report(budget: &Budget, done: usize, matrices: &[Matrix]) -> Result<()> {
 fn shape(matrices: &[Matrix]) -> [usize; 3] {
     matrices.first().map_or([0; 3], |first| [matrices.len(), first.rows(), first.columns()])
 }
+
+type Pack = fn(&[u32], &mut Vec<u8>);
 
 fn pack<const N: usize>(row: &[u32], bytes: &mut Vec<u8>) {
     bytes.resize(N * row.len(), 0);
