@@ -151,7 +151,7 @@ def log(shard):
 
 
 def test_a_killed_task_is_requeued_and_resumes_and_only_then_is_the_answer_no():
-    job = submit("--q 2 --n 24 --m 12 --d 8 --random", 2)["job_id"]
+    job = submit("--q 2 --n 23 --m 11 --d 8 --random", 2)["job_id"]
     until(lambda: column("units")[0] > 0)
     # This kills the task as pre-emption does, and keeps it out until it is released.
     slurm("scontrol", "requeuehold", f"{job}_0")

@@ -108,8 +108,13 @@ def project(name: str, instance: Path) -> Projection | None:
     plan = next((plan for plan in plans if plan["sharded"]), None)
     if plan is None or not 12 < plan["log2_core_seconds"] < 42:
         return None
-    rate = measure(instance, ["--method", plan["method"], "--threads=1"], 5 if FULL else 1)
+    # A count of a few units would say little.
+    for seconds in [5, 60] if FULL else [1, 4, 16]:
+        rate = measure(instance, ["--method", plan["method"], "--threads=1"], seconds)
+        if rate.units_a_second * seconds >= 10:
+            break
     if not rate.units_a_second:
+        print(f"| {name} | | no unit finished in {seconds} s | | |")
         return None
     return Projection(name, plan["success"], rate.expected_units / rate.units_a_second)
 
@@ -135,7 +140,7 @@ def projection(instance: Path) -> None:
         cells = []
         for cores in CORES:
             within = [one for one in projected if one.core_seconds <= cores * ALLOWANCE]
-            cells.append(f"{within[-1].rung} ({within[-1].chance:.0%})" if within else "no gain")
+            cells.append(f"{within[-1].rung} ({within[-1].chance:.0%})" if within else "none")
         print(f"| {name} | {' | '.join(cells)} |")
 
 
