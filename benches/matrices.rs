@@ -81,8 +81,8 @@ fn duration(seconds: f64) -> String {
 
 /// The seconds that one operation takes, and a digest of the answers.
 fn measure(operation: &str, field: &Field, n: usize, seconds: f64) -> Result<(f64, u64)> {
-    // Several small inputs, so that the branch predictor cannot learn one by heart.
-    let count = (256 / n.max(1)).max(1);
+    // Elimination branches on the entries, and a processor learns a few small inputs by heart.
+    let count = if operation == "rank" { (512 / n.max(1)).pow(2) } else { 256 / n.max(1) }.max(1);
     let inputs = |first: usize| -> Result<Vec<Matrix>> {
         (first..first + count).map(|index| input(field, n, index, operation == "rank")).collect()
     };

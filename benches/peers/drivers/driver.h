@@ -47,7 +47,8 @@ struct Case {
     uint64_t q;
     size_t n;
     double seconds;
-    // Several small inputs, so that the branch predictor cannot learn one by heart.
+    // The number of inputs. Elimination branches on the entries, and a processor learns a few
+    // small inputs by heart.
     size_t count;
     double best = 0;
     uint64_t digest = 0;
@@ -56,7 +57,7 @@ struct Case {
         if (argc != 6) throw std::invalid_argument("expected SETTING OPERATION Q N SECONDS");
         setting = argv[1], operation = argv[2];
         q = std::stoull(argv[3]), n = std::stoull(argv[4]), seconds = std::stod(argv[5]);
-        count = std::max<size_t>(256 / n, 1);
+        count = std::max<size_t>(operation == "rank" ? (512 / n) * (512 / n) : 256 / n, 1);
     }
 
     template <class Visit> void each_entry(Visit visit) const {
