@@ -40,8 +40,8 @@ SCRIPTED = [
     Shape("invariant", 131, (128, 19, 64), instances=6),
     Shape("invariant", 65521, (128, 19, 64), instances=6, slow=True),
     Shape("kernel", 2, (128, 19, 43), hints=2, instances=10),
-    Shape("kernel", 2, (160, 22, 54), hints=2, instances=16, slow=True),
-    Shape("kernel", 31, (60, 11, 29), instances=24, slow=True),
+    Shape("kernel", 2, (160, 22, 54), hints=2, instances=6, slow=True),
+    Shape("kernel", 31, (60, 11, 29), instances=16, slow=True),
 ]
 ALGEBRAIC = [
     Shape("groebner", 131, (10, 5, 4), instances=2),

@@ -40,7 +40,7 @@ pub fn parsers() -> impl Iterator<Item = &'static Parser> {
 
 /// Cuts short the long work that a valid input can ask for. Tests must not depend on the clock.
 fn brief() -> Budget {
-    let limit = Duration::from_millis(if cfg!(test) { 5000 } else { 100 });
+    let limit = Duration::from_millis(if cfg!(test) { 60_000 } else { 100 });
     Budget::unlimited().with_timeout(limit)
 }
 

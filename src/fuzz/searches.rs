@@ -14,14 +14,18 @@ use crate::{Budget, Field, Instance, Model, Result, Rng};
 
 pub(super) const PARSERS: &[Parser] = &[
     Parser { name: "checkpoint", run: checkpoint, seeds: checkpoint_seeds },
-    Parser { name: "wedge-state", run: |state| resume(Some(state)).map(drop), seeds: wedge_seeds },
+    Parser {
+        name: "wedge-state",
+        run: |state| resume(Some(state), &brief()).map(drop),
+        seeds: wedge_seeds,
+    },
     Parser { name: "system", run: system, seeds: || Vec::from_iter(SYSTEMS.map(Vec::from)) },
     Parser { name: "engine-output", run: engine_output, seeds: || Flags::none_before(BASES) },
 ];
 
 const SYSTEMS: [&str; 2] = [
     "# title\nx,y,z\n131\nx^2*y-3*z+1,\n2*x*y - y^3,\n12345678901234567890*z\n",
-    "x1; x_2\r\n9\r\n(x1+2)*x_2^2-1,x1",
+    "x1; x_2\r\n9\r\n(a+2)*x_2^2-1,x1",
 ];
 const BASES: &[&str] = &["1*x^1+130*y^1,\n1*y^2+5", "x-65*y,y^2*z+1,z^2"];
 const MEMORY: u64 = 64 << 20;
@@ -62,23 +66,23 @@ impl Store for States<'_> {
     }
 }
 
-/// Runs the wedge attack on a tiny instance, and returns the states that it saved.
-fn resume(earlier: Option<&[u8]>) -> Result<Vec<Vec<u8>>> {
+/// Runs the wedge attack on an instance just large enough to save states, and returns them.
+fn resume(earlier: Option<&[u8]>, budget: &Budget) -> Result<Vec<Vec<u8>>> {
     static INSTANCE: LazyLock<Instance> = LazyLock::new(|| {
         let sample = Field::new(131).and_then(|field| {
-            let model = Model::new(&field, 11).slices(5).dimension(5);
+            let model = Model::new(&field, 13).slices(5).dimension(5);
             model.sample(&mut Rng::from_seed(1), &Budget::unlimited())
         });
         sample.expect("the model is valid").0
     });
     let states = States { earlier, saved: RefCell::default() };
     let (tensor, rng, work) = (INSTANCE.tensor(), Rng::from_seed(0), AtomicU64::new(0));
-    wedge::search(tensor, INSTANCE.d(), &rng, &brief(), Some(&states), &work, |_| Ok(Some(())))?;
+    wedge::search(tensor, INSTANCE.d(), &rng, budget, Some(&states), &work, |_| Ok(Some(())))?;
     Ok(states.saved.into_inner())
 }
 
 fn wedge_seeds() -> Vec<Vec<u8>> {
-    let states = resume(None).unwrap_or_default();
+    let states = resume(None, &Budget::unlimited()).expect("the instance is within reach");
     let step = states.len().div_ceil(6).max(1);
     states.into_iter().rev().step_by(step).collect()
 }

@@ -9,8 +9,9 @@ pub(super) const PARSERS: &[Parser] = &[
     Parser {
         name: "workbook",
         run: |input| {
-            let (flags, members) = Flags::split(input);
-            read(&zipped::pack(members), &options(flags))
+            let (mut flags, members) = Flags::split(input);
+            let sheet = flags.pick([Some("Games"), None]).map(String::from);
+            read(&zipped::pack(members), &Options { sheet, ..options(flags) })
         },
         seeds: || vec![[vec![0], zipped::unpack(&golden!("tables/games.xlsx")[0])].concat()],
     },
