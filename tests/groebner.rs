@@ -154,6 +154,7 @@ fn a_basis_is_printed_as_a_system_that_reads_back() {
         "\u{feff}# A title\r\n\r\n x, y \r\n7\r\n x**3 − 2 * x*y ,\r\n x*x*y + -9*y^2\r\n + x,\r\n";
     assert_eq!(basis(typed).succeeds().stdout, expected);
     assert_eq!(basis("x\n4\na*x+(a+1)^2").succeeds().stdout, "x\n4\nx+1\n");
+    assert_eq!(basis(",,\nx,,\n;\n5\nx").succeeds().stdout, "x\n5\nx\n");
     assert_eq!(basis("x\n5\n0").succeeds().stdout, "x\n5\n0\n");
     assert_eq!(basis("x\n5\nx,x+1").succeeds().stdout, "x\n5\n1\n");
 }
@@ -163,6 +164,7 @@ fn a_bad_system_is_refused_with_its_place() {
     for (text, cause) in [
         ("", "ends before its line with the variables"),
         ("My system\nx\n7\nx", "line 1: \"My system\" cannot name a variable"),
+        (",\n131\n", "line 2: \"131\" cannot name a variable"),
         ("x,x\n7\nx", "listed twice"),
         ("x\n6\nx", "line 2: q = 6 is not a prime power"),
         ("a\n4\na", "generator of GF(4)"),

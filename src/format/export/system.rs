@@ -8,6 +8,7 @@ use crate::groebner::{Limits, Ring, System, is_name, parse_polynomials};
 use crate::{Error, Field, Result};
 
 const MOST_VARIABLES: usize = 1 << 16;
+const SEPARATORS: [char; 3] = [',', ';', '\t'];
 
 /// Reads a line of variables, a line with the order of the field, then polynomials separated by
 /// commas. Blank lines and lines that start with `#` are skipped.
@@ -15,7 +16,9 @@ pub(crate) fn read_system(text: &str, modulus: Option<u64>, limits: &Limits) -> 
     let lines = text.lines().map(|line| if line.trim_start().starts_with('#') { "" } else { line });
     let mut lines = (1..).zip(lines);
     let mut header = |what: &str| {
-        let line = lines.find(|(_, line)| !line.trim().is_empty());
+        // A spreadsheet saves an empty row as its separators.
+        let is_blank = |line: &str| line.split(SEPARATORS).all(|part| part.trim().is_empty());
+        let line = lines.find(|(_, line)| !is_blank(line));
         line.ok_or_else(|| invalid!("the file ends before its line with {what}"))
     };
     let (number, line) = header("the variables, such as x,y,z")?;
@@ -35,7 +38,7 @@ pub(crate) fn read_system(text: &str, modulus: Option<u64>, limits: &Limits) -> 
 
 fn read_names(line: &str) -> Result<Vec<String>> {
     let (mut names, mut seen) = (Vec::new(), HashSet::new());
-    for name in line.split([',', ';', '\t']).map(str::trim).filter(|name| !name.is_empty()) {
+    for name in line.split(SEPARATORS).map(str::trim).filter(|name| !name.is_empty()) {
         ensure!(
             is_name(name),
             "\"{name:.40}\" cannot name a variable: start the file with the variables, such as \
