@@ -46,13 +46,15 @@ def solve(q: int, folder: Path) -> None:
     times = medians(
         {
             "Rust": rust,
+            "command": lambda: harness.planted("solve", path, "--json").seconds,
             "an Instance": lambda: timed(lambda: planted.solve(instance)),
             "a uint8 array": lambda: timed(lambda: planted.solve(narrow, q=q, d=129)),
             "an int64 array": lambda: timed(lambda: planted.solve(wide, q=q, d=129)),
         }
     )
     base = times.pop("Rust")
-    row(f"q = {q}, Rust", duration(base))
+    row(f"q = {q}, Rust, the solver alone", duration(base))
+    row(f"q = {q}, Rust, the whole command on an .npz file", duration(times.pop("command")))
     for name, seconds in times.items():
         extra = seconds / base - 1
         row(
