@@ -23,7 +23,7 @@ def integers(name: str, value: object, *dimensions: int) -> AnyArray:
 
     It must have one of these numbers of dimensions.
     """
-    if np.ma.is_masked(value):
+    if isinstance(value, np.ma.MaskedArray) and np.any(value.mask):
         raise InvalidInputError(f"{name} has masked entries: fill them in")
     try:
         array = np.asarray(value)
