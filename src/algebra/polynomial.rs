@@ -37,6 +37,7 @@ impl Polynomial {
         self.coefficients.is_empty()
     }
 
+    #[cfg(test)]
     pub(crate) fn evaluate(&self, x: u32) -> u32 {
         let f = &self.field;
         self.coefficients.iter().rev().fold(0, |value, &c| f.add(f.mul(value, x), c))

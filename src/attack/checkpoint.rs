@@ -72,7 +72,10 @@ impl Contents {
 
     fn write(&self, file: &mut impl Write) -> std::io::Result<()> {
         let mut hasher = blake3::Hasher::new();
-        let mut put = |bytes: &[u8]| file.write_all(bytes).map(|()| drop(hasher.update(bytes)));
+        let mut put = |bytes: &[u8]| {
+            hasher.update(bytes);
+            file.write_all(bytes)
+        };
         put(MAGIC)?;
         put(&self.instance)?;
         let sections = self.sections.iter().flat_map(|(name, bytes)| [name.as_bytes(), bytes]);

@@ -126,7 +126,7 @@ impl<'a> Direct<'a> {
 
 /// A basis of the vectors that every slice annihilates.
 fn radical(tensor: &Tensor) -> Matrix {
-    let mut radical = tensor.slices()[0].kernel();
+    let mut radical = tensor.slices()[0].null_space();
     for slice in &tensor.slices()[1..] {
         if radical.rows() == 0 {
             break;

@@ -19,7 +19,7 @@ impl Pencils {
     /// The pencils through an alternating `base` of corank 1. A border makes it invertible.
     pub(super) fn singular(base: &Matrix) -> Option<Self> {
         let (field, size) = (base.field(), base.rows());
-        let column = base.kernel().first_non_zero()?.1;
+        let column = base.null_space().first_non_zero()?.1;
         let mut padded = Matrix::zeros(field, size + 1, size + 1);
         padded.place(0, 0, base);
         padded.set(column, size, 1);

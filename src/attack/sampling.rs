@@ -56,7 +56,7 @@ fn in_lanes(problem: &Problem<'_>, stages: &[Stage]) -> bool {
 
 /// The first of some stages, ready to run any of its numbered trials.
 enum Worker<'a> {
-    Lanes(Lanes<'a>),
+    Lanes(Box<Lanes<'a>>),
     Plain(Box<Sampler<'a>>),
 }
 
@@ -68,7 +68,7 @@ impl<'a> Worker<'a> {
         rng: &Rng,
     ) -> Self {
         if in_lanes(problem, stages) {
-            Self::Lanes(Lanes::new(problem, stages, search, rng))
+            Self::Lanes(Box::new(Lanes::new(problem, stages, search, rng)))
         } else {
             Self::Plain(Box::new(Sampler::new(problem, stages, search, rng)))
         }

@@ -44,7 +44,7 @@ fn parse_columns(typed: &str) -> Result<[String; 3], &'static str> {
     names.try_into().map_err(|_| "give three names with commas between them")
 }
 
-fn parse_separator(typed: &str) -> Result<char, &'static str> {
+pub(super) fn parse_separator(typed: &str) -> Result<char, &'static str> {
     match typed {
         "tab" | "\\t" => Ok('\t'),
         "space" => Ok(' '),

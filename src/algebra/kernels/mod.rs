@@ -34,9 +34,8 @@ const LARGEST_BYTE_PRIME: u32 = 139;
 pub(super) fn entry_bits(scalars: &Scalars) -> usize {
     match scalars.q {
         2 => 1,
-        ..=LARGEST_BYTE_PRIME => 8,
-        ..=256 if scalars.k > 1 => 8,
-        ..=65536 => 16,
+        q if q <= LARGEST_BYTE_PRIME || (q <= 256 && scalars.k > 1) => 8,
+        q if q <= 1 << 16 => 16,
         _ => 32,
     }
 }

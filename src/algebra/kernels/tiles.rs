@@ -12,6 +12,9 @@ use crate::algebra::storage::{self, Block};
 /// Left rows packed at a time; their words stay in the second-level cache.
 const ROWS_AT_A_TIME: usize = 512;
 
+/// Left words are packed this many at a time, so that short rows need no scalar loop.
+pub(super) const WORDS_AT_A_TIME: usize = 8;
+
 /// How a representation multiplies with delayed reduction.
 pub(super) trait Tiles: Lanes {
     /// Rows of the right factor that one step takes.
@@ -87,6 +90,12 @@ macro_rules! byte_steps {
 #[cfg(target_arch = "x86_64")]
 pub(super) use byte_steps;
 
+/// The words from one packed left row to the next.
+#[inline(always)]
+fn pitch(steps: usize) -> usize {
+    steps.next_multiple_of(WORDS_AT_A_TIME)
+}
+
 /// Multiplies in tiles of `HEIGHT` rows by `WIDTH` vectors.
 pub(super) fn multiply<T: Tiles, const HEIGHT: usize, const WIDTH: usize>(
     tiles: &T,
@@ -101,7 +110,7 @@ pub(super) fn multiply<T: Tiles, const HEIGHT: usize, const WIDTH: usize>(
     let most_steps = all_steps.min(T::STEPS);
     let blocks = |bytes: usize| bytes.div_ceil(size_of::<Block>());
     let strip_blocks = blocks(most_steps * WIDTH * size_of::<T::Packed>());
-    let word_blocks = blocks(most_steps * height.min(ROWS_AT_A_TIME) * size_of::<T::Word>());
+    let word_blocks = blocks(pitch(most_steps) * height.min(ROWS_AT_A_TIME) * size_of::<T::Word>());
     let (target, right): (&mut [T::Vector], _) = (cast_slice_mut(target), cast_slice(right));
     let stride = stride * T::PER_BLOCK;
     let vectors = columns.start / T::LANES..columns.end.div_ceil(T::LANES);
@@ -113,12 +122,14 @@ pub(super) fn multiply<T: Tiles, const HEIGHT: usize, const WIDTH: usize>(
         for (target, left) in targets.zip(left.chunks(ROWS_AT_A_TIME * left_stride)) {
             for first_step in (0..all_steps).step_by(T::STEPS) {
                 let (steps, first) = (T::STEPS.min(all_steps - first_step), first_step * T::GROUP);
-                let words = &mut words[..steps * (left.len() / left_stride)];
+                let words = &mut words[..pitch(steps) * (left.len() / left_stride)];
                 let right = Column { vectors: &right[first * stride..], stride };
                 tiles.enter(
                     #[inline(always)]
                     || {
-                        for (words, row) in words.chunks_mut(steps).zip(left.chunks(left_stride)) {
+                        for (words, row) in
+                            words.chunks_mut(pitch(steps)).zip(left.chunks(left_stride))
+                        {
                             tiles.pack_left(
                                 words,
                                 &cast_slice(row)[first * T::BITS / 8..],
@@ -165,13 +176,13 @@ impl<T: Tiles> Panel<'_, T> {
                     }
                 }
                 let (mut words, mut place) = (words, first);
-                while words.len() >= HEIGHT * steps {
+                while words.len() >= HEIGHT * pitch(steps) {
                     tile::<T, HEIGHT, WIDTH>(tiles, &mut target[place..], stride, words, strip);
-                    (words, place) = (&words[HEIGHT * steps..], place + HEIGHT * stride);
+                    (words, place) = (&words[HEIGHT * pitch(steps)..], place + HEIGHT * stride);
                 }
                 while !words.is_empty() {
                     tile::<T, 1, WIDTH>(tiles, &mut target[place..], stride, words, strip);
-                    (words, place) = (&words[steps..], place + stride);
+                    (words, place) = (&words[pitch(steps)..], place + stride);
                 }
             },
         );
@@ -187,13 +198,13 @@ fn tile<T: Tiles, const HEIGHT: usize, const WIDTH: usize>(
     words: &[T::Word],
     strip: &[[T::Packed; WIDTH]],
 ) {
-    let steps = strip.len();
-    assert!(words.len() >= HEIGHT * steps);
+    let pitch = pitch(strip.len());
+    assert!(words.len() >= HEIGHT * pitch);
     let mut sums = [[T::Sums::zeroed(); WIDTH]; HEIGHT];
     for (step, packed) in strip.iter().enumerate() {
         for row in 0..HEIGHT {
-            // SAFETY: row < HEIGHT and step < steps, so the index is below the length asserted.
-            let word = unsafe { *words.get_unchecked(row * steps + step) };
+            // SAFETY: row < HEIGHT and step < pitch, so the index is below the length asserted.
+            let word = unsafe { *words.get_unchecked(row * pitch + step) };
             for column in 0..WIDTH {
                 tiles.step(&mut sums[row][column], word, &packed[column]);
             }

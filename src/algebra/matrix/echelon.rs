@@ -8,6 +8,7 @@ use bytemuck::Zeroable;
 
 use super::reshape::{gather, runs};
 use super::{Matrix, product};
+use crate::Result;
 use crate::algebra::Field;
 use crate::algebra::kernels::{Elimination, NO_PIVOT, Product};
 use crate::algebra::storage::{self, Block};
@@ -59,9 +60,15 @@ impl Matrix {
         pivots
     }
 
-    /// A basis, as rows, of the vectors x with `self · xᵀ = 0`.
-    #[must_use]
-    pub fn kernel(&self) -> Self {
+    /// A basis, as rows, of the vectors x with `self · xᵀ = 0`. That of a very wide matrix can be
+    /// past the limit on size.
+    pub fn kernel(&self) -> Result<Self> {
+        Self::check_size(&self.field, self.columns.saturating_sub(self.rows), self.columns)?;
+        Ok(self.null_space())
+    }
+
+    /// [`Matrix::kernel`], where its size is known to be within the limit.
+    pub(crate) fn null_space(&self) -> Self {
         self.clone().into_kernel()
     }
 

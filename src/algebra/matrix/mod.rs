@@ -33,7 +33,7 @@ pub(crate) const MOST_BYTES: u64 = 8 << 30;
 ///
 /// let a = Matrix::from_rows(&Field::new(7)?, &[[1, 2, 3], [2, 4, 6]])?;
 /// assert_eq!(a.rank(), 1);
-/// assert!(a.product(&a.kernel().transpose())?.is_zero());
+/// assert!(a.product(&a.kernel()?.transpose())?.is_zero());
 /// # Ok::<(), planted::Error>(())
 /// ```
 #[derive(Clone, PartialEq, Eq)]

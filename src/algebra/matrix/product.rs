@@ -1,13 +1,11 @@
 //! Sums and products.
 
-use bytemuck::Zeroable;
 use rayon::prelude::*;
 
 use super::Matrix;
 use crate::Result;
 use crate::algebra::Field;
 use crate::algebra::kernels::Product;
-use crate::algebra::storage::Block;
 use crate::error::ensure;
 
 /// The least work, in blocks of the right factor times rows of the left, that repays threads.
@@ -86,10 +84,6 @@ impl Matrix {
 
     pub(crate) fn negated(&self) -> Self {
         self.scaled(self.field.neg(1))
-    }
-
-    pub(crate) fn clear(&mut self) {
-        self.blocks.fill(Block::zeroed());
     }
 }
 

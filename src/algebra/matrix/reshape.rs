@@ -108,12 +108,6 @@ impl Matrix {
             copy_bits(target, column * bits, block.row_blocks(i), 0, block.columns * bits);
         }
     }
-
-    /// Makes this a copy of `other`, of the same shape, without allocating.
-    pub(crate) fn copy_from(&mut self, other: &Self) {
-        assert_eq!((self.rows, self.columns), (other.rows, other.columns));
-        self.blocks.copy_from_slice(&other.blocks);
-    }
 }
 
 /// Swaps the off-diagonal halves of the square, then those of its quarters, and so on.

@@ -127,7 +127,7 @@ fn echelon_forms_and_kernels_match_at_every_rank() {
             // Zeros in front put the pivots out of order, and leave gaps between them.
             for _ in 0..2 {
                 assert_eq!(a.echelon().to_rows(), plain_echelon(&a).0, "{a:?}");
-                let kernel = a.kernel();
+                let kernel = a.kernel().unwrap();
                 assert_eq!((kernel.rows, kernel.rank()), (columns - a.rank(), kernel.rows));
                 assert!(a.mul(&kernel.transpose()).is_zero());
                 let kept = |i: usize, j: usize| j >= i * 37 % columns && j % 7 != 3;
@@ -210,6 +210,7 @@ fn public_methods_refuse_what_does_not_fit() {
     let (field, other) = (Field::new(5).unwrap(), Field::new(7).unwrap());
     assert!(Matrix::from_rows(&field, &[vec![1, 2], vec![3]]).is_err());
     assert!(Matrix::from_rows(&field, &[[5]]).is_err());
+    assert!(Matrix::zeros(&field, 1, 1_000_000).kernel().is_err());
     let wide = Matrix::zeros(&field, 2, 3);
     assert!(wide.product(&wide).is_err() && wide.product(&Matrix::zeros(&other, 3, 1)).is_err());
     assert!(wide.inverse().is_none() && wide.characteristic_polynomial().is_err());

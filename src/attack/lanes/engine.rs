@@ -345,7 +345,7 @@ mod tests {
                 let x: Vec<_> = (0..m)
                     .map(|k| Matrix::from_fn(&field, blocks, blocks, |a, b| bit(k, a, b)))
                     .collect();
-                let kernel = Subspace::span(blow_up(&tensor, &x).kernel());
+                let kernel = Subspace::span(blow_up(&tensor, &x).null_space());
                 if (1..=DEEPEST_KERNEL).contains(&kernel.dimension()) {
                     assert_eq!(span_of(&layers, item, &field, blocks * n), kernel);
                     tuples.words.extend(layers[0].get(item));
@@ -364,11 +364,11 @@ mod tests {
                 let others = tensor.select_slices((0..m).filter(|&k| k != form.own_slice));
                 let images = others.images(&hints);
                 assert_eq!(passes[item], GramTest::new(&combination, defect).passes(&images));
-                let complement = images.kernel();
+                let complement = images.null_space();
                 let kernel = complement
                     .mul(&combination)
                     .mul(&complement.transpose())
-                    .kernel()
+                    .null_space()
                     .mul(&complement);
                 if kernel.rows() + images.rows() - images.rank() <= DEEPEST_KERNEL {
                     assert_eq!(span_of(&extensions, item, &field, n), Subspace::span(kernel));

@@ -219,7 +219,7 @@ fn eigenvectors(solutions: &[Matrix], rng: &mut Rng) -> Matrix {
         for root in roots.unwrap_or_default() {
             let mut shifted = quotient.transpose();
             shifted.add_scaled(field.neg(root), &Matrix::identity(field, size));
-            found.append(&shifted.kernel());
+            found.append(&shifted.null_space());
         }
     }
     found

@@ -113,7 +113,7 @@ fn wiedemann_finds_the_kernel_that_elimination_finds() {
         let mut progress = Progress::new(budget, work, None);
         let kernel =
             attempt::kernel(&forms, &power, &plan, &Rng::from_seed(3), &mut progress).unwrap();
-        assert_eq!(kernel.basis, dense_system(&forms, &power, false).kernel().echelon(), "{q}");
+        assert_eq!(kernel.basis, dense_system(&forms, &power, false).null_space().echelon(), "{q}");
         assert_eq!(kernel.missing, 0, "{q}");
     }
 }
@@ -142,7 +142,7 @@ fn the_planner_knows_where_linearising_fails() {
         [(7, 3, 8, 70), (7, 3, 9, 1), (4, 2, 9, 6), (4, 2, 11, 1), (6, 4, 4, 71)]
     {
         let (tensor, power) = (planted(131, [v + o, m, o], 1).0, Power::new(v + o, o));
-        let kernel = dense_system(&independent_forms(&tensor), &power, false).kernel();
+        let kernel = dense_system(&independent_forms(&tensor), &power, false).null_space();
         let mut relations = pluecker::Relations::new(&kernel);
         let (budget, work) = (&Budget::unlimited(), &AtomicU64::new(0));
         let mut progress = Progress::new(budget, work, None);

@@ -25,7 +25,7 @@ pub(in crate::cli) struct ReadFlags {
     #[arg(long, help_heading = HEADING, value_name = "I,J", value_parser = parse_columns)]
     columns: Option<[usize; 2]>,
     /// What parts the names in an edge list: one character, `tab` or `space`
-    #[arg(long, help_heading = HEADING, value_name = "CHARACTER", value_parser = parse_separator)]
+    #[arg(long, help_heading = HEADING, value_name = "CHARACTER", value_parser = crate::cli::spreadsheet::parse_separator)]
     separator: Option<char>,
     /// Whether names that differ only in case or form (Ann, ANN; 7, 7.0) are distinct, or one vertex
     #[arg(long, help_heading = HEADING)]
@@ -48,14 +48,6 @@ fn parse_columns(text: &str) -> Result<[usize; 2], &'static str> {
     let column = |word: &str| word.trim().parse::<usize>().ok()?.checked_sub(1);
     let columns = text.split_once(',').and_then(|(i, j)| Some([column(i)?, column(j)?]));
     columns.filter(|[i, j]| i != j).ok_or("give two different columns, counted from 1, as in 1,2")
-}
-
-fn parse_separator(text: &str) -> Result<char, &'static str> {
-    match text {
-        "tab" | "\\t" => Ok('\t'),
-        "space" => Ok(' '),
-        _ => text.parse().map_err(|_| "give one character, `tab` or `space`"),
-    }
 }
 
 impl ReadFlags {

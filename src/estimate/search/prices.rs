@@ -43,8 +43,8 @@ impl Prices {
             2 => 100.0,
             4 | 8 | 16 | 32 | 64 | 128 | 256 => 60.0,
             _ if !crate::Field::split_order(q.into()).is_ok_and(|(_, degree)| degree == 1) => 1.0,
-            ..=139 => 30.0,
-            ..=65535 => 15.0,
+            3..=139 => 30.0,
+            140..=65535 => 15.0,
             _ => 6.0,
         };
         Self { operation: 1e-9 / per_nanosecond, call: 1e-6, lane_operation: 1e-9 / 1500.0 }

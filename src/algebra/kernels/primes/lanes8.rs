@@ -7,7 +7,7 @@ use crate::algebra::field::Scalars;
 use crate::algebra::kernels::Kernel;
 use crate::algebra::kernels::rows::{Lanes, kernel_methods, lanes_context};
 use crate::algebra::kernels::simd::Simd;
-use crate::algebra::kernels::tiles::{self, Column, Tiles};
+use crate::algebra::kernels::tiles::{self, Column, Tiles, WORDS_AT_A_TIME};
 
 pub(in crate::algebra::kernels) struct Prime8<S: Simd> {
     simd: S,
@@ -91,8 +91,12 @@ impl<S: Simd> Tiles for Prime8<S> {
     #[inline(always)]
     fn pack_left(&self, words: &mut [u32], row: &[u8], negate: bool) {
         let p = self.scalars.p as u8;
-        for (byte, &entry) in bytemuck::cast_slice_mut::<_, u8>(words).iter_mut().zip(row) {
-            *byte = centred(if negate { p.wrapping_sub(entry) } else { entry }, p);
+        let bytes = bytemuck::cast_slice_mut::<_, [u8; 4 * WORDS_AT_A_TIME]>(words);
+        for (bytes, entries) in bytes.iter_mut().zip(row.as_chunks().0) {
+            *bytes = *entries;
+            for byte in bytes {
+                *byte = centred(if negate { p.wrapping_sub(*byte) } else { *byte }, p);
+            }
         }
     }
 
