@@ -163,7 +163,7 @@ mod tests {
         let words = [-20.0, -3.0, 6.0, 17.0, 5000.0].map(super::describe_time);
         assert_eq!(
             words,
-            ["under 2 ms", "about 125 ms", "about 64 s", "about 36 hours", "about 10^1498 years"]
+            ["under 2 ms", "about 125 ms", "about 64 s", "about 2 days", "about 10^1498 years"]
         );
     }
 }

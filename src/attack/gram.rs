@@ -59,7 +59,7 @@ impl GramTest {
 pub(super) struct CurveTest {
     /// δ + 2 random combinations.
     probes: Tensor,
-    /// Row t holds the powers of t that evaluate a curve.
+    /// Column t holds the powers of t that evaluate an entry of the Gram matrix.
     powers: Matrix,
     /// From the Pfaffian's values to its coefficients, unless the points are the whole field.
     interpolation: Option<Matrix>,
@@ -75,30 +75,47 @@ impl CurveTest {
         }
         let probes = (0..rows).map(|_| tensor.random_combination(rng)).collect();
         let points = (degree * rows + 1).min(field.order() as usize);
-        let vandermonde =
-            |columns| Matrix::from_fn(field, points, columns, |t, j| field.pow(t as u32, j as u64));
-        let interpolation =
-            (points > degree * rows).then(|| vandermonde(points).transpose().inverse()).flatten();
+        let vandermonde = |powers| Matrix::from_fn(field, powers, points, |j, t| field.pow(t as u32, j as u64));
+        let interpolation = (points > degree * rows).then(|| vandermonde(points).inverse()).flatten();
         let probes = Tensor::from_alternating(field, tensor.n(), probes);
-        Some(Self { probes, powers: vandermonde(degree + 1), interpolation })
+        Some(Self { probes, powers: vandermonde(2 * degree + 1), interpolation })
+    }
+
+    /// The Gram matrix's entries above the diagonal, row by row, each as a polynomial in t.
+    fn entries(&self, test: &GramTest, curve: &Matrix) -> Matrix {
+        let (field, terms, rows) = (curve.field(), curve.rows(), self.probes.m());
+        let images = self.probes.images(curve);
+        let products = images.mul(&test.form.inverse).mul(&images.transpose());
+        let border = images.mul(&test.kernel_columns);
+        let (mut entries, mut row) = (Matrix::zeros(field, 0, self.powers.rows()), vec![0; rows * terms]);
+        for i in 0..rows {
+            let mut sums = vec![vec![0; self.powers.rows()]; rows + border.columns() - i - 1];
+            let (inner, outer) = sums.split_at_mut(rows - i - 1);
+            for power in 0..terms {
+                products.read_row(i * terms + power, &mut row);
+                for (sum, values) in inner.iter_mut().zip(row[(i + 1) * terms..].chunks(terms)) {
+                    sum[power..].iter_mut().zip(values).for_each(|(sum, &x)| *sum = field.add(*sum, x));
+                }
+                for (column, sum) in outer.iter_mut().enumerate() {
+                    sum[power] = border.get(i * terms + power, column);
+                }
+            }
+            sums.iter().for_each(|sum| entries.push_row(sum));
+        }
+        entries
     }
 
     /// The t at which `curve` may lie in the hidden space, or `None` if the test is blind to it.
     pub(super) fn roots(&self, test: &GramTest, curve: &Matrix) -> Option<Vec<u32>> {
-        let (field, count) = (curve.field(), self.powers.rows());
-        let images = self.probes.images(&self.powers.block(0..count, 0..curve.rows()).mul(curve));
-        let (left, border) =
-            (images.mul(&test.form.inverse).to_rows(), images.mul(&test.kernel_columns));
-        let (right, rows) = (images.to_rows(), self.probes.m());
-        let size = rows + border.columns();
-        let mut gram = vec![0; size * size];
+        let (field, count) = (curve.field(), self.powers.columns());
+        let size = self.probes.m() + test.kernel_columns.columns();
+        let at_points = self.entries(test, curve).mul(&self.powers).transpose();
+        let (mut upper, mut gram) = (vec![0; at_points.columns()], vec![0; size * size]);
         let pfaffians = (0..count).map(|t| {
+            at_points.read_row(t, &mut upper);
             gram.fill(0);
-            for (i, j) in (0..rows).flat_map(|i| (i + 1..size).map(move |j| (i, j))) {
-                let entry = match j.checked_sub(rows) {
-                    None => field.dot(&left[i * count + t], &right[j * count + t]),
-                    Some(column) => border.get(i * count + t, column),
-                };
+            let places = (0..size).flat_map(|i| (i + 1..size).map(move |j| (i, j)));
+            for ((i, j), &entry) in places.zip(&upper) {
                 (gram[i * size + j], gram[j * size + i]) = (entry, field.neg(entry));
             }
             pfaffian(field, &mut gram, size)

@@ -115,12 +115,20 @@ impl Trial {
         self.after.defect() <= -2
     }
 
+    /// The Pfaffians that test a pencil's kernels, as so many calls. At odd n the kernels form a
+    /// curve of degree n/2, which takes many of them.
+    fn curve_calls(&self, blocks: usize) -> f64 {
+        let (n, order) = (self.shape.n as f64, self.shape.defect().max(0) as f64 + 3.0);
+        let points = if blocks == 1 && self.shape.n % 2 == 1 { n / 2.0 * order } else { order };
+        points.min(self.shape.q.into()) * (0.1 + order.powi(3) / 1000.0)
+    }
+
     /// The price of one trial, before its candidates are looked at.
     pub(super) fn price(&self, prices: Prices) -> f64 {
         match self.step {
             Step::Guess => prices.of(self.shape.n as f64, 0.1),
             Step::Kernel { blocks } if uses_pencils(self.shape.q) => {
-                prices.of(operations::pencil(self.shape, blocks), 8.0)
+                prices.of(operations::pencil(self.shape, blocks), 12.0 + self.curve_calls(blocks))
             }
             Step::Kernel { blocks } => prices.of(operations::sample(self.shape, blocks), 2.0),
         }
