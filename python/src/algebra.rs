@@ -116,8 +116,7 @@ impl Matrix {
 
     fn kernel(&self, py: Python<'_>) -> Result<Self> {
         let (matrix, (rows, columns)) = (Arc::clone(&self.0), self.shape());
-        embed::check_size(matrix.field(), columns.saturating_sub(rows), columns)?;
-        compute(py, &[rows.max(1), columns, columns], move || Ok(matrix.kernel().into()))
+        compute(py, &[rows.max(1), columns, columns], move || Ok(matrix.kernel()?.into()))
     }
 
     fn product(&self, py: Python<'_>, right: &Self) -> Result<Self> {

@@ -75,8 +75,10 @@ impl CurveTest {
         }
         let probes = (0..rows).map(|_| tensor.random_combination(rng)).collect();
         let points = (degree * rows + 1).min(field.order() as usize);
-        let vandermonde = |powers| Matrix::from_fn(field, powers, points, |j, t| field.pow(t as u32, j as u64));
-        let interpolation = (points > degree * rows).then(|| vandermonde(points).inverse()).flatten();
+        let vandermonde =
+            |powers| Matrix::from_fn(field, powers, points, |j, t| field.pow(t as u32, j as u64));
+        let interpolation =
+            (points > degree * rows).then(|| vandermonde(points).inverse()).flatten();
         let probes = Tensor::from_alternating(field, tensor.n(), probes);
         Some(Self { probes, powers: vandermonde(2 * degree + 1), interpolation })
     }
@@ -87,14 +89,18 @@ impl CurveTest {
         let images = self.probes.images(curve);
         let products = images.mul(&test.form.inverse).mul(&images.transpose());
         let border = images.mul(&test.kernel_columns);
-        let (mut entries, mut row) = (Matrix::zeros(field, 0, self.powers.rows()), vec![0; rows * terms]);
+        let (mut entries, mut row) =
+            (Matrix::zeros(field, 0, self.powers.rows()), vec![0; rows * terms]);
         for i in 0..rows {
             let mut sums = vec![vec![0; self.powers.rows()]; rows + border.columns() - i - 1];
             let (inner, outer) = sums.split_at_mut(rows - i - 1);
             for power in 0..terms {
                 products.read_row(i * terms + power, &mut row);
                 for (sum, values) in inner.iter_mut().zip(row[(i + 1) * terms..].chunks(terms)) {
-                    sum[power..].iter_mut().zip(values).for_each(|(sum, &x)| *sum = field.add(*sum, x));
+                    sum[power..]
+                        .iter_mut()
+                        .zip(values)
+                        .for_each(|(sum, &x)| *sum = field.add(*sum, x));
                 }
                 for (column, sum) in outer.iter_mut().enumerate() {
                     sum[power] = border.get(i * terms + power, column);

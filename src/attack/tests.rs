@@ -293,7 +293,9 @@ fn predicted_work_is_within_a_factor_of_four_on_average() {
     // Other threads would add what they do past the answer, which depends on their timing.
     let one_thread = rayon::ThreadPoolBuilder::new().num_threads(1).build().unwrap();
     for (q, shape) in [(2, (24, 6, 8)), (2, (64, 14, 27)), (3, (40, 8, 18)), (16, (40, 8, 19))] {
-        let solve = |seed| one_thread.install(|| Solver::new().solve(&draw(&model(q, shape), seed))).unwrap();
+        let solve = |seed| {
+            one_thread.install(|| Solver::new().solve(&draw(&model(q, shape), seed))).unwrap()
+        };
         let ratios = (0..12)
             .map(solve)
             .map(|found| (found.log2_work.unwrap() - found.forecast.log2_work).exp2());
