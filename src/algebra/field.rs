@@ -1,7 +1,8 @@
 //! The finite fields GF(q), and arithmetic on single elements.
 
 use std::fmt;
-use std::sync::{Arc, OnceLock};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU16, Ordering};
 
 use super::extension::{self, Tables};
 use super::kernels::{self, Kernel, Level};
@@ -31,8 +32,8 @@ pub(super) struct Scalars {
     /// ⌊2^64 / p⌋, for Barrett's reduction.
     reciprocal: u64,
     pub(super) tables: Option<Arc<Tables>>,
-    /// Every inverse modulo a prime below 2^16, built when the first is needed.
-    inverses: Arc<OnceLock<Box<[u16]>>>,
+    /// The inverses found so far modulo a prime below 2^16, and 0 for the rest.
+    inverses: Arc<[AtomicU16]>,
 }
 
 impl Field {
@@ -96,7 +97,7 @@ impl Field {
             modulus,
             reciprocal: ((1u128 << 64) / u128::from(p)) as u64,
             tables: modulus.map(|modulus| Arc::new(Tables::new(p, k, modulus))),
-            inverses: Arc::default(),
+            inverses: (0..if k == 1 && p < 1 << 16 { p } else { 0 }).map(|_| 0.into()).collect(),
         };
         Self::with_kernel(&scalars, kernels::select(&scalars, Level::current()))
     }
@@ -283,23 +284,16 @@ impl Scalars {
     #[inline]
     pub(super) fn inv(&self, a: u32) -> u32 {
         debug_assert!(a != 0, "zero has no inverse");
-        match &self.tables {
-            Some(tables) => tables.inv(a),
-            None if self.p < 1 << 16 => {
-                self.inverses.get_or_init(|| self.all_inverses())[a as usize].into()
+        match (&self.tables, self.inverses.get(a as usize)) {
+            (Some(tables), _) => tables.inv(a),
+            (None, None) => invert(a, self.p),
+            (None, Some(known)) => {
+                if known.load(Ordering::Relaxed) == 0 {
+                    known.store(invert(a, self.p) as u16, Ordering::Relaxed);
+                }
+                known.load(Ordering::Relaxed).into()
             }
-            None => invert(a, self.p),
         }
-    }
-
-    /// From p = ⌊p/a⌋ · a + (p mod a), each inverse follows from a smaller one.
-    #[cold]
-    fn all_inverses(&self) -> Box<[u16]> {
-        let (p, mut inverses) = (self.p, vec![1u16; self.p as usize]);
-        for a in 2..p {
-            inverses[a as usize] = ((p - p / a) * u32::from(inverses[(p % a) as usize]) % p) as u16;
-        }
-        inverses.into()
     }
 
     /// `value` modulo p.

@@ -1,5 +1,6 @@
 //! Exact linear algebra over every supported GF(q).
 
+mod blocks;
 mod extension;
 mod field;
 pub(crate) mod kernels;

@@ -223,7 +223,7 @@ pub(super) fn map_range<T: Send>(
     work: usize,
     map: impl Fn(usize) -> T + Sync,
 ) -> Vec<T> {
-    if count.saturating_mul(work) < PARALLEL_WORK {
+    if count.saturating_mul(work) < PARALLEL_WORK || rayon::current_num_threads() == 1 {
         return (0..count).map(map).collect();
     }
     (0..count).into_par_iter().map(&map).collect()

@@ -73,7 +73,12 @@ impl Affine {
 
 impl Kernel for Affine {
     kernel_methods!(|affine, work| multiply_in_pairs(&affine.scalars, work, |work| {
-        tiles::multiply::<_, 4, 4>(affine, work)
+        // Building a matrix for each two left entries pays only if it serves many columns.
+        if affine.scalars.k <= 4 && work.columns.len() >= 256 {
+            tiles::multiply::<_, 4, 4>(&Nibbles(affine), work)
+        } else {
+            tiles::multiply::<_, 4, 4>(affine, work)
+        }
     }));
 }
 
@@ -97,6 +102,68 @@ impl Lanes for Affine {
 
 impl Tiles for Affine {
     byte_steps!();
+}
+
+/// Up to GF(16), two rows of the right factor share a byte too, so that one instruction applies a
+/// 2 × 2 block of the left factor.
+struct Nibbles<'a>(&'a Affine);
+
+impl Lanes for Nibbles<'_> {
+    const BITS: usize = 8;
+    type Vector = __m512i;
+    type Factor = u64;
+
+    #[inline(always)]
+    fn scalars(&self) -> &Scalars {
+        &self.0.scalars
+    }
+
+    #[inline(always)]
+    fn enter<R>(&self, work: impl FnOnce() -> R) -> R {
+        self.0.enter(work)
+    }
+
+    #[inline(always)]
+    fn factor(&self, element: u32) -> u64 {
+        self.0.factor(element)
+    }
+
+    #[inline(always)]
+    fn add_scaled(&self, sum: __m512i, x: __m512i, matrix: u64) -> __m512i {
+        Lanes::add_scaled(self.0, sum, x, matrix)
+    }
+}
+
+impl Tiles for Nibbles<'_> {
+    const GROUP: usize = 2;
+    const STEPS: usize = 128;
+    const FEWEST_ROWS: usize = 4;
+    type Word = u64;
+    type Packed = __m512i;
+    type Sums = __m512i;
+
+    #[inline(always)]
+    fn pack_left(&self, words: &mut [u64], row: &[u8], _negate: bool) {
+        for (word, &[low, high]) in words.iter_mut().zip(row.as_chunks().0) {
+            *word = self.factor(low.into()) | self.factor(high.into()) << 4;
+        }
+    }
+
+    #[inline(always)]
+    fn pack_right(&self, packed: &mut __m512i, column: Column<'_, __m512i>) {
+        // The pair of factors 0 and 1 moves an element to the high half of its byte.
+        *packed = Lanes::add_scaled(self, column.at(0), column.at(1), self.factor(0x10));
+    }
+
+    #[inline(always)]
+    fn step(&self, sums: &mut __m512i, matrix: u64, packed: &__m512i) {
+        *sums = Lanes::add_scaled(self, *sums, *packed, matrix);
+    }
+
+    #[inline(always)]
+    fn finish(&self, target: __m512i, sums: __m512i) -> __m512i {
+        self.0.simd.xor(target, sums)
+    }
 }
 
 /// `NIBBLE` says that an element fits half a byte, so that one shuffle is enough.

@@ -19,6 +19,7 @@ pub(crate) use echelon::free_columns;
 pub(super) use reshape::transpose_square;
 
 use super::Field;
+use super::blocks::Blocks;
 use super::storage::{self, Block};
 use crate::error::ensure;
 use crate::{Error, Result, Rng};
@@ -43,7 +44,7 @@ pub struct Matrix {
     columns: usize,
     /// Blocks in a row.
     stride: usize,
-    blocks: Vec<Block>,
+    blocks: Blocks,
 }
 
 impl Matrix {
@@ -77,7 +78,7 @@ impl Matrix {
 
     pub(crate) fn zeros(field: &Field, rows: usize, columns: usize) -> Self {
         let stride = storage::stride(columns, field.entry_bits());
-        let blocks = vec![Block::zeroed(); rows * stride];
+        let blocks = Blocks::zeros(rows * stride);
         Self { field: field.clone(), rows, columns, stride, blocks }
     }
 
@@ -240,7 +241,7 @@ impl Matrix {
     /// Drops the last rows, or adds rows of zeros.
     pub(crate) fn resize_rows(&mut self, rows: usize) {
         self.rows = rows;
-        self.blocks.resize(rows * self.stride, Block::zeroed());
+        self.blocks.resize(rows * self.stride);
     }
 
     /// Refuses another matrix's field.

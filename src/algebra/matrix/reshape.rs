@@ -55,10 +55,10 @@ impl Matrix {
 
     /// The given rows, in the given order.
     pub(crate) fn select_rows(&self, rows: impl IntoIterator<Item = usize>) -> Self {
-        let mut selected = Self::zeros(&self.field, 0, self.columns);
-        for row in rows {
-            selected.blocks.extend_from_slice(self.row_blocks(row));
-            selected.rows += 1;
+        let rows: Vec<usize> = rows.into_iter().collect();
+        let mut selected = Self::zeros(&self.field, rows.len(), self.columns);
+        for (blocks, row) in selected.blocks.chunks_mut(self.stride).zip(rows) {
+            blocks.copy_from_slice(self.row_blocks(row));
         }
         selected
     }

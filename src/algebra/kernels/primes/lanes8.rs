@@ -93,10 +93,12 @@ impl<S: Simd> Tiles for Prime8<S> {
         let p = self.scalars.p as u8;
         let bytes = bytemuck::cast_slice_mut::<_, [u8; 4 * WORDS_AT_A_TIME]>(words);
         for (bytes, entries) in bytes.iter_mut().zip(row.as_chunks().0) {
-            *bytes = *entries;
-            for byte in bytes {
-                *byte = centred(if negate { p.wrapping_sub(*byte) } else { *byte }, p);
+            let mut entries: [u8; 4 * WORDS_AT_A_TIME] = *entries;
+            if negate {
+                entries.iter_mut().for_each(|entry| *entry = p.wrapping_sub(*entry));
             }
+            entries.iter_mut().for_each(|entry| *entry = centred(*entry, p));
+            *bytes = entries;
         }
     }
 
