@@ -5,7 +5,7 @@ use std::fmt;
 use super::algebraic::{self, GroebnerOptions};
 use super::{Method, wedge};
 use crate::estimate::search::{self, Plan, Prices, Target};
-use crate::estimate::{self, Shape};
+use crate::estimate::{self, Cost, Shape};
 use crate::{Field, Instance, Result};
 
 /// A method with its settings, and its expected cost.
@@ -51,6 +51,7 @@ impl Forecast {
         let description = format!("enumerate isotropic spaces of dimension {depth}");
         Self {
             log2_seconds,
+            is_runnable: fits(depth, work),
             ..Self::certain(Method::Enumerate, description, work.log2_time, Prices::OPERATIONS)
         }
     }
@@ -69,7 +70,7 @@ impl Forecast {
     pub(super) fn wedge_in_theory(shape: Shape) -> Option<Self> {
         let order = estimate::wedge::least_order(shape)?;
         let cost = estimate::wedge::cost_at(shape, order);
-        let description = format!("the wedge attack at order {order}, past the memory limit");
+        let description = format!("the wedge attack at order {order}");
         let plain =
             Self::certain(Method::Wedge, description, cost.log2_time, Prices::seconds(shape.q));
         Some(Self { is_runnable: false, ..plain })
@@ -96,7 +97,7 @@ impl Forecast {
             log2_work: plan.cost.log2_time,
             log2_seconds: plan.log2_seconds,
             success: plan.success,
-            is_runnable: true,
+            is_runnable: fits(plan.stages.len(), plan.cost),
             plan: Some(plan),
         })
     }
@@ -117,6 +118,12 @@ impl Forecast {
     }
 }
 
+/// Whether a search that keeps one tensor at each of `depth` levels stays within about 2^31 entries,
+/// or within a few times its input.
+fn fits(depth: usize, cost: Cost) -> bool {
+    depth <= 4 || cost.log2_memory <= 31.0
+}
+
 impl fmt::Display for Forecast {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         let threads = rayon::current_num_threads();
@@ -127,6 +134,9 @@ impl fmt::Display for Forecast {
             "{}: 2^{:.1} operations, {time} on {cores}",
             self.description, self.log2_work
         )?;
+        if !self.is_runnable {
+            formatter.write_str(", but past the memory limit")?;
+        }
         if self.success < 0.99 {
             write!(formatter, ", with a {:.0}% chance", 100.0 * self.success)?;
         }

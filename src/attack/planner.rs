@@ -18,7 +18,7 @@ const DAY: f64 = 86_400.0;
 /// short search is worth the wait.
 const NEGLIGIBLE_MISS: f64 = 1e-6;
 const PROOF_SECONDS: f64 = 600.0;
-const SHORT_SECONDS: f64 = 2.0;
+const SHORT_SECONDS: f64 = 0.1;
 /// The algebraic attacks are not even priced beside a sure search this quick.
 const QUICK_SECONDS: f64 = 0.05;
 /// F4's cost is known only to within about 8 bits, so others are preferred by this many.

@@ -185,7 +185,8 @@ impl<T> Queue<'_, T> {
             true => ("units of work, against those expected", self.expected),
             false => ("units of work", self.total),
         };
-        self.schedule.budget.progress(stage, done, Some(goal))
+        // A count near the largest number has saturated, and says nothing.
+        self.schedule.budget.progress(stage, done, Some(goal).filter(|&goal| goal < 1 << 48))
     }
 
     fn save(&self, done: u64) -> Result<()> {

@@ -186,6 +186,10 @@ impl Chain {
                 chain.log2_trials = expected.max(least).min(log2_most);
             }
             chain.log2_price = chain.log2_trials + log2_each;
+            if index > 0 && lanes_from == Some(index) {
+                // Each guess before this stage sets the lanes up anew, and fills a first batch.
+                chain.log2_price = log2_add(chain.log2_price, libm::log2(prices.of(1.0, 300.0)));
+            }
             chain.stages.insert(
                 0,
                 Stage { step: trial.step, trials: libm::exp2(log2_most).round() as u64 },
