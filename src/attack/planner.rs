@@ -51,7 +51,7 @@ enum Start<'a> {
 impl Planner<'_> {
     pub(super) fn run(&self) -> Result<Ending> {
         self.with_start(|start| match start {
-            Start::Solved(solution) => Ok(Ending::Solved(solution)),
+            Start::Solved(solution) => Ok(Ending::Solved(solution.into())),
             Start::Open { reduced, whole } => self.search(&reduced, &whole),
         })
     }
@@ -228,7 +228,7 @@ impl Planner<'_> {
             ));
             self.search.work.store(0, Ordering::Relaxed);
             match self.attempt(&option, reduced, whole) {
-                Ok(Some(basis)) => return Ok(Ending::Solved(self.solution(basis, option))),
+                Ok(Some(basis)) => return Ok(Ending::Solved(self.solution(basis, option).into())),
                 Ok(None) if self.is_proof(option.method) && shard.count == 1 => {
                     return Err(no_space(self.instance));
                 }

@@ -96,7 +96,7 @@ impl Solution {
 
 /// How a run ended, short of an error.
 pub(crate) enum Ending {
-    Solved(Solution),
+    Solved(Box<Solution>),
     /// This shard's part of every plan holds no answer. If `complete`, and every other shard ends
     /// the same way, there is no answer at all.
     Exhausted {
@@ -176,7 +176,7 @@ impl Solver {
     /// cannot reach the instance, or that it was exhausted.
     pub fn solve(&self, instance: &Instance) -> Result<Solution> {
         match self.run(instance)? {
-            Ending::Solved(solution) => Ok(solution),
+            Ending::Solved(solution) => Ok(*solution),
             Ending::Exhausted { complete } => Err(self.exhausted(complete)),
         }
     }

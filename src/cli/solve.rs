@@ -142,7 +142,7 @@ pub(super) fn run(args: Args, context: &Context) -> Result<()> {
 
 fn solve(solver: &Solver, instance: &Instance, context: &Context) -> Result<Solution> {
     match solver.run(instance)? {
-        Ending::Solved(solution) => Ok(solution),
+        Ending::Solved(solution) => Ok(*solution),
         Ending::Exhausted { complete } => {
             let error = solver.exhausted(complete);
             if context.json {
