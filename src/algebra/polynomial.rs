@@ -110,15 +110,7 @@ impl Polynomial {
             return Vec::new();
         }
         if self.degree() > 1 && q as usize <= 32 * (self.degree() + 2) {
-            // Horner's rule at all points in step, so that no product waits for another.
-            let mut values = vec![0; q as usize];
-            for &c in self.coefficients.iter().rev() {
-                values
-                    .iter_mut()
-                    .zip(0..)
-                    .for_each(|(value, x)| *value = f.add(f.mul(*value, x), c));
-            }
-            return (0..q).filter(|&x| values[x as usize] == 0).collect();
+            return self.roots_by_trial();
         }
         // x^q − x is the product of all x − a.
         let power = Self::new(f, vec![0, 1]).pow_modulo(q, self);
@@ -136,6 +128,34 @@ impl Polynomial {
         }
         roots.sort_unstable();
         roots
+    }
+
+    /// Horner's rule at all points in step, so that no product waits for another.
+    fn roots_by_trial(&self) -> Vec<u32> {
+        fn zeros<T: Copy + Default + PartialEq>(
+            points: Vec<T>,
+            coefficients: impl Iterator<Item = T>,
+            multiply_add: impl Fn(T, T, T) -> T,
+        ) -> Vec<u32> {
+            let mut values = vec![T::default(); points.len()];
+            for c in coefficients {
+                values.iter_mut().zip(&points).for_each(|(y, &x)| *y = multiply_add(*y, x, c));
+            }
+            (0..).zip(values).filter(|&(_, y)| y == T::default()).map(|(x, _)| x).collect()
+        }
+        let (f, q) = (&self.field, self.field.order());
+        let coefficients = self.coefficients.iter().rev().copied();
+        if f.degree() > 1 || q > 1 << 11 {
+            return zeros((0..q).collect(), coefficients, |y, x, c| f.add(f.mul(y, x), c));
+        }
+        // Single precision is exact on these products, and any processor has vectors of it. Adding
+        // this number rounds to an integer, which leaves a remainder within 0.51 q of zero.
+        const ROUNDING: f32 = (3 << 22) as f32;
+        let (p, reciprocal) = (q as f32, 1.0 / q as f32);
+        zeros((0..q).map(|x| x as f32).collect(), coefficients.map(|c| c as f32), |y, x, c| {
+            let sum = y * x + c;
+            sum - (sum * reciprocal + ROUNDING - ROUNDING) * p
+        })
     }
 
     /// A polynomial that vanishes on about half of the field, modulo this one: the trace of
@@ -170,6 +190,19 @@ mod tests {
                     assert_eq!(f.roots(), roots, "{f:?}");
                 }
             }
+        }
+    }
+
+    #[test]
+    fn single_precision_finds_every_root_up_to_its_largest_prime() {
+        for q in [2, 3, 2039] {
+            let field = Field::new(q).unwrap();
+            // x^q − x times a factor with large coefficients.
+            let mut all = vec![0; q as usize + 1];
+            (all[1], all[q as usize]) = (field.neg(1), 1);
+            let factor = Polynomial::new(&field, field.random_vector(60, &mut Rng::from_seed(3)));
+            let roots = Polynomial::new(&field, all).mul(&factor).roots();
+            assert_eq!(roots, (0..q as u32).collect::<Vec<_>>());
         }
     }
 

@@ -58,8 +58,15 @@ pub(super) fn pack<T: Copy + Into<u32>>(row: &mut [Block], bits: usize, values: 
     }
     match bits {
         1 => {
-            for (byte, eight) in cast_slice_mut::<_, u8>(row).iter_mut().zip(values.chunks(8)) {
-                *byte = eight.iter().rev().fold(0, |byte, &bit| byte << 1 | bit.into() as u8);
+            let (bytes, (eights, rest)) = (cast_slice_mut::<_, u8>(row), values.as_chunks::<8>());
+            for (byte, eight) in bytes.iter_mut().zip(eights) {
+                // The product moves the low bit of each byte to its place in the top one.
+                let spread = u64::from_le_bytes(eight.map(|bit| bit.into() as u8));
+                *byte = (spread.wrapping_mul(0x0102_0408_1020_4080) >> 56) as u8;
+            }
+            if !rest.is_empty() {
+                bytes[eights.len()] =
+                    rest.iter().rev().fold(0, |byte, &bit| byte << 1 | bit.into() as u8);
             }
         }
         8 => fill(row, values, |value| value as u8),
@@ -74,10 +81,14 @@ pub(super) fn unpack(row: &[Block], bits: usize, values: &mut [u32]) {
         values.iter_mut().zip(cast_slice::<_, E>(row)).for_each(|(value, &x)| *value = x.into());
     }
     match bits {
-        1 => values
-            .iter_mut()
-            .enumerate()
-            .for_each(|(j, value)| *value = entry(cast_slice(row), 1, j)),
+        1 => {
+            let bits = |byte: u8| std::array::from_fn(|j| u32::from(u32::from(byte) & 1 << j != 0));
+            let (bytes, (eights, rest)) = (cast_slice::<_, u8>(row), values.as_chunks_mut::<8>());
+            eights.iter_mut().zip(bytes).for_each(|(eight, &byte)| *eight = bits(byte));
+            if !rest.is_empty() {
+                rest.copy_from_slice(&bits(bytes[eights.len()])[..rest.len()]);
+            }
+        }
         8 => fill::<u8>(row, values),
         16 => fill::<u16>(row, values),
         _ => fill::<u32>(row, values),

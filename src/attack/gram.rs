@@ -7,14 +7,14 @@
 use crate::{Field, Matrix, Polynomial, Rng, Subspace, Tensor};
 
 /// A combination M, prepared for Gram matrices.
-pub(super) struct Form {
+struct Form {
     /// The inverse of M on a complement of its kernel, and zero elsewhere.
-    pub(super) inverse: Matrix,
-    pub(super) kernel: Matrix,
+    inverse: Matrix,
+    kernel: Matrix,
 }
 
 impl Form {
-    pub(super) fn new(combination: &Matrix) -> Self {
+    fn new(combination: &Matrix) -> Self {
         let (field, n) = (combination.field(), combination.rows());
         if let Some(inverse) = combination.inverse() {
             return Self { inverse, kernel: Matrix::zeros(field, 0, n) };
@@ -77,8 +77,8 @@ impl CurveTest {
         let points = (degree * rows + 1).min(field.order() as usize);
         let vandermonde =
             |powers| Matrix::from_fn(field, powers, points, |j, t| field.pow(t as u32, j as u64));
-        let interpolation =
-            (points > degree * rows).then(|| vandermonde(points).inverse()).flatten();
+        let is_whole_field = points == field.order() as usize;
+        let interpolation = (!is_whole_field).then(|| vandermonde(points).inverse()).flatten();
         let probes = Tensor::from_alternating(field, tensor.n(), probes);
         Some(Self { probes, powers: vandermonde(2 * degree + 1), interpolation })
     }
@@ -116,15 +116,10 @@ impl CurveTest {
         let (field, count) = (curve.field(), self.powers.columns());
         let size = self.probes.m() + test.kernel_columns.columns();
         let at_points = self.entries(test, curve).mul(&self.powers).transpose();
-        let (mut upper, mut gram) = (vec![0; at_points.columns()], vec![0; size * size]);
+        let mut upper = vec![0; at_points.columns()];
         let pfaffians = (0..count).map(|t| {
             at_points.read_row(t, &mut upper);
-            gram.fill(0);
-            let places = (0..size).flat_map(|i| (i + 1..size).map(move |j| (i, j)));
-            for ((i, j), &entry) in places.zip(&upper) {
-                (gram[i * size + j], gram[j * size + i]) = (entry, field.neg(entry));
-            }
-            pfaffian(field, &mut gram, size)
+            pfaffian(field, &mut upper, size)
         });
         let values: Vec<u32> = pfaffians.collect();
         if values.iter().all(|&value| value == 0) {
@@ -139,30 +134,34 @@ impl CurveTest {
     }
 }
 
-/// The Pfaffian of an alternating matrix of even size, which it overwrites.
-fn pfaffian(field: &Field, entries: &mut [u32], size: usize) -> u32 {
+/// The Pfaffian of an alternating matrix of even size, from the entries above its diagonal, row by
+/// row. It overwrites them.
+fn pfaffian(field: &Field, mut upper: &mut [u32], size: usize) -> u32 {
     let mut product = 1;
-    for first in (0..size).step_by(2) {
-        let (top, second) = (first * size, first + 1);
-        let Some(found) = (second..size).find(|&j| entries[top + j] != 0) else { return 0 };
-        if found != second {
-            (0..size).for_each(|j| entries.swap(second * size + j, found * size + j));
-            (0..size).for_each(|i| entries.swap(i * size + second, i * size + found));
-            product = field.neg(product);
-        }
-        product = field.mul(product, entries[top + second]);
-        let inverse = field.inv(entries[top + second]);
-        for i in first + 2..size {
-            let (a, b) =
-                (field.mul(entries[top + i], inverse), field.mul(entries[top + size + i], inverse));
-            for j in first + 2..size {
-                let change = field
-                    .sub(field.mul(b, entries[top + j]), field.mul(a, entries[top + size + j]));
-                entries[i * size + j] = field.add(entries[i * size + j], change);
+    for rest in (2..size).step_by(2).rev() {
+        let (first, below) = upper.split_at_mut(rest + 1);
+        let (second, below) = below.split_at_mut(rest);
+        let Some(found) = first.iter().position(|&entry| entry != 0) else { return 0 };
+        if let Some(other) = found.checked_sub(1) {
+            // Adding another basis vector to the second gives a pivot, and keeps the Pfaffian.
+            let at = |i: usize, j: usize| below[i * (2 * rest - i - 1) / 2 + j - i - 1];
+            for (j, entry) in second.iter_mut().enumerate().filter(|&(j, _)| j != other) {
+                let added = if j > other { at(other, j) } else { field.neg(at(j, other)) };
+                *entry = field.add(*entry, added);
             }
         }
+        let (pivot, first) = (first[found], &first[1..]);
+        let (inverse, mut entries) = (field.inv(pivot), below.iter_mut());
+        for i in 0..rest - 1 {
+            let (a, b) = (field.mul(first[i], inverse), field.mul(second[i], inverse));
+            for (j, entry) in (i + 1..rest).zip(&mut entries) {
+                let change = field.sub(field.mul(b, first[j]), field.mul(a, second[j]));
+                *entry = field.add(*entry, change);
+            }
+        }
+        (product, upper) = (field.mul(product, pivot), below);
     }
-    product
+    upper.first().map_or(product, |&last| field.mul(product, last))
 }
 
 #[cfg(test)]
@@ -170,13 +169,26 @@ mod tests {
     use super::*;
     use crate::{Budget, Model};
 
+    /// The expansion along the first of `indices`.
+    fn expanded(field: &Field, a: &Matrix, indices: &[usize]) -> u32 {
+        let Some((&first, rest)) = indices.split_first() else { return 1 };
+        rest.iter().rev().fold(0, |later, &j| {
+            let others: Vec<usize> = rest.iter().copied().filter(|&i| i != j).collect();
+            field.sub(field.mul(a.get(first, j), expanded(field, a, &others)), later)
+        })
+    }
+
     #[test]
-    fn a_pfaffian_has_its_textbook_value() {
-        let (field, mut rng) = (Field::new(7).unwrap(), Rng::from_seed(1));
-        for _ in 0..200 {
-            let a = Tensor::random(&field, 4, 1, &mut rng).unwrap().slices()[0].to_rows();
-            let value = (a[0][1] * a[2][3] + 49 - a[0][2] * a[1][3] + a[0][3] * a[1][2]) % 7;
-            assert_eq!(pfaffian(&field, &mut a.concat(), 4), value);
+    fn a_pfaffian_agrees_with_its_expansion() {
+        let mut rng = Rng::from_seed(1);
+        for (q, size) in [3, 4, 7].into_iter().flat_map(|q| [2, 4, 6, 8].map(|size| (q, size))) {
+            let field = Field::new(q).unwrap();
+            for a in Tensor::random(&field, size, 100, &mut rng).unwrap().slices() {
+                let mut upper: Vec<u32> =
+                    (0..size).flat_map(|i| a.row(i).split_off(i + 1)).collect();
+                let indices: Vec<usize> = (0..size).collect();
+                assert_eq!(pfaffian(&field, &mut upper, size), expanded(&field, a, &indices));
+            }
         }
     }
 

@@ -7,6 +7,7 @@ use std::arch::x86_64::__m512i;
 
 use bytemuck::{Zeroable, cast_slice, cast_slice_mut};
 
+use super::planes::Formula;
 use super::rows::{Lanes, kernel_methods, lanes_context};
 use super::simd::{Bitwise, Simd};
 use super::tiles::{self, Column, Tiles, byte_steps};
@@ -186,9 +187,12 @@ impl<S: Simd, const NIBBLE: bool> Shuffles<S, NIBBLE> {
 }
 
 impl<S: Simd, const NIBBLE: bool> Kernel for Shuffles<S, NIBBLE> {
-    kernel_methods!(|shuffles, work| multiply_in_pairs(&shuffles.scalars, work, |work| {
-        tiles::multiply::<_, 4, 2>(shuffles, work)
-    }));
+    kernel_methods!(|shuffles, work| match Formula::for_product(&shuffles.scalars, &work) {
+        Some(formula) => formula.multiply(shuffles.simd, work),
+        None => multiply_in_pairs(&shuffles.scalars, work, |work| {
+            tiles::multiply::<_, 4, 2>(shuffles, work)
+        }),
+    });
 }
 
 impl<S: Simd, const NIBBLE: bool> Lanes for Shuffles<S, NIBBLE> {

@@ -1,11 +1,12 @@
-//! GF(2) in packed bits. Products use the method of the Four Russians, on tables of 16 rows.
+//! GF(2) in packed bits. Small products use the method of the Four Russians on tables of 16 rows;
+//! `russians` has the large ones.
 
 use bytemuck::Zeroable;
 
-use super::Kernel;
 use super::rows::{Lanes, kernel_methods, lanes_context};
 use super::simd::Bitwise;
 use super::tiles::{self, Column, Tiles};
+use super::{Kernel, russians};
 use crate::algebra::field::Scalars;
 
 pub(super) struct Bits<S> {
@@ -20,7 +21,11 @@ impl<S: Bitwise> Bits<S> {
 }
 
 impl<S: Bitwise> Kernel for Bits<S> {
-    kernel_methods!(|bits, work| tiles::multiply::<_, 2, 1>(bits, work));
+    kernel_methods!(|bits, work| if russians::pays(&work) {
+        russians::multiply(bits.simd, work)
+    } else {
+        tiles::multiply::<_, 2, 1>(bits, work)
+    });
 }
 
 impl<S: Bitwise> Lanes for Bits<S> {

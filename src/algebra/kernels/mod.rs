@@ -12,11 +12,15 @@ pub(crate) mod sparse;
 mod binary;
 mod bits;
 mod level;
+#[cfg(target_arch = "x86_64")]
+mod planes;
 mod portable;
 #[cfg(target_arch = "x86_64")]
 mod primes;
 mod rows;
+mod russians;
 mod simd;
+pub(super) mod squares;
 mod tiles;
 #[cfg(target_arch = "x86_64")]
 mod x86;
@@ -108,4 +112,16 @@ pub(crate) fn dispatch<T: Task>(level: Level, task: T) -> T::Output {
     }
     let _ = level;
     task.run(portable::Portable)
+}
+
+/// Runs a plain loop compiled for the current level. It must be `#[inline(always)]`.
+pub(crate) fn vectorised<R>(work: impl FnOnce() -> R) -> R {
+    struct Loop<F>(F);
+    impl<R, F: FnOnce() -> R> Task for Loop<F> {
+        type Output = R;
+        fn run<S: Bitwise>(self, simd: S) -> R {
+            simd.enter(self.0)
+        }
+    }
+    dispatch(Level::current(), Loop(work))
 }

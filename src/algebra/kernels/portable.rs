@@ -56,6 +56,21 @@ impl Bitwise for Portable {
     fn xor(self, a: [u64; 2], b: [u64; 2]) -> [u64; 2] {
         [a[0] ^ b[0], a[1] ^ b[1]]
     }
+
+    #[inline(always)]
+    fn splat64(self, value: u64) -> [u64; 2] {
+        [value.to_le(); 2]
+    }
+
+    #[inline(always)]
+    fn shift_left64(self, a: [u64; 2], bits: usize) -> [u64; 2] {
+        a.map(|word| (u64::from_le(word) << bits).to_le())
+    }
+
+    #[inline(always)]
+    fn shift_right64(self, a: [u64; 2], bits: usize) -> [u64; 2] {
+        a.map(|word| (u64::from_le(word) >> bits).to_le())
+    }
 }
 
 trait Entry: Pod + Into<u32> + Send + Sync {

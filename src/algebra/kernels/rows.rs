@@ -179,6 +179,8 @@ pub(super) fn multiply<L: Lanes>(lanes: &L, work: Product<'_>) {
     let (target, right): (&mut [L::Vector], _) = (cast_slice_mut(target), cast_slice(right));
     let stride = stride * L::PER_BLOCK;
     let (start, end) = (columns.start / L::LANES, columns.end.div_ceil(L::LANES));
+    // Memory streams in along a few rows at a time, but not down a column of them.
+    let band = if size_of_val(right) > 1 << 20 { 8 } else { 1 << 14 };
     // One lift for the sum's missing R, and one for that of adding it to the target.
     let sign = lanes.lift(lanes.lift(if subtract { lanes.scalars().neg(1) } else { 1 }));
     lanes.enter(
@@ -187,14 +189,17 @@ pub(super) fn multiply<L: Lanes>(lanes: &L, work: Product<'_>) {
             for (target, left) in
                 target.chunks_exact_mut(stride).zip(left.chunks_exact(left_stride))
             {
-                let (left, sign) = (cast_slice(left), lanes.factor(sign));
-                let (wide, narrow) = target[start..end].as_chunks_mut::<4>();
-                for (index, target) in wide.iter_mut().enumerate() {
-                    combine(lanes, target, left, (right, stride, start + 4 * index), sign);
-                }
-                let first = end - narrow.len();
-                for (index, target) in narrow.as_chunks_mut::<1>().0.iter_mut().enumerate() {
-                    combine(lanes, target, left, (right, stride, first + index), sign);
+                for (part, right) in right.chunks(band * stride).enumerate() {
+                    let left = &cast_slice(left)[part * band * L::BITS / 8..];
+                    let sign = lanes.factor(sign);
+                    let (wide, narrow) = target[start..end].as_chunks_mut::<4>();
+                    for (index, target) in wide.iter_mut().enumerate() {
+                        combine(lanes, target, left, (right, stride, start + 4 * index), sign);
+                    }
+                    let first = end - narrow.len();
+                    for (index, target) in narrow.as_chunks_mut::<1>().0.iter_mut().enumerate() {
+                        combine(lanes, target, left, (right, stride, first + index), sign);
+                    }
                 }
             }
         },

@@ -15,6 +15,9 @@ pub(crate) trait Bitwise: Copy + Send + Sync + 'static {
     fn splat32(self, value: u32) -> Self::Vector;
     fn and(self, a: Self::Vector, b: Self::Vector) -> Self::Vector;
     fn xor(self, a: Self::Vector, b: Self::Vector) -> Self::Vector;
+    fn splat64(self, value: u64) -> Self::Vector;
+    fn shift_left64(self, a: Self::Vector, bits: usize) -> Self::Vector;
+    fn shift_right64(self, a: Self::Vector, bits: usize) -> Self::Vector;
 
     #[inline(always)]
     fn or(self, a: Self::Vector, b: Self::Vector) -> Self::Vector {
@@ -52,7 +55,6 @@ pub(super) trait Simd: Bitwise {
 
     fn splat128(self, table: &[u8; 16]) -> Self::Vector;
     fn shift_right16_by4(self, a: Self::Vector) -> Self::Vector;
-    fn shift_right64_by32(self, a: Self::Vector) -> Self::Vector;
     /// All ones in each lane whose top bit is set.
     fn sign16(self, a: Self::Vector) -> Self::Vector;
     /// a − b modulo p, for unsigned lanes below p.

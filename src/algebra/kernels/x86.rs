@@ -91,7 +91,12 @@ impl Bitwise for Avx2 {
     }
 
     direct! { and = _mm256_and_si256, xor = _mm256_xor_si256 }
-    operations! { fn splat32(value: u32) { _mm256_set1_epi32(value as i32) } }
+    operations! {
+        fn splat32(value: u32) { _mm256_set1_epi32(value as i32) }
+        fn splat64(value: u64) { _mm256_set1_epi64x(value as i64) }
+        fn shift_left64(a, bits: usize) { _mm256_sll_epi64(a, _mm_cvtsi32_si128(bits as i32)) }
+        fn shift_right64(a, bits: usize) { _mm256_srl_epi64(a, _mm_cvtsi32_si128(bits as i32)) }
+    }
 }
 
 impl Simd for Avx2 {
@@ -113,11 +118,10 @@ impl Simd for Avx2 {
     operations! {
         fn splat128(table: &[u8; 16]) { _mm256_broadcastsi128_si256(bytemuck::cast(*table)) }
         fn shift_right16_by4(a) { _mm256_srli_epi16::<4>(a) }
-        fn shift_right64_by32(a) { _mm256_srli_epi64::<32>(a) }
         fn sign16(a) { _mm256_srai_epi16::<15>(a) }
         fn sub_mod16(a, b, p) {
-            let no_borrow = _mm256_cmpeq_epi16(_mm256_max_epu16(a, b), a);
-            _mm256_add_epi16(_mm256_sub_epi16(a, b), _mm256_andnot_si256(no_borrow, p))
+            // Whichever of the two is wrong has wrapped or saturated, and so is the larger.
+            _mm256_min_epu16(_mm256_sub_epi16(a, b), _mm256_adds_epu16(a, _mm256_sub_epi16(p, b)))
         }
         fn scale32(a, factor: f32) {
             _mm256_cvtps_epi32(_mm256_mul_ps(_mm256_cvtepi32_ps(a), _mm256_set1_ps(factor)))
@@ -149,7 +153,12 @@ impl<const EXTENDED: bool> Bitwise for Avx512<EXTENDED> {
     }
 
     direct! { and = _mm512_and_si512, xor = _mm512_xor_si512 }
-    operations! { fn splat32(value: u32) { _mm512_set1_epi32(value as i32) } }
+    operations! {
+        fn splat32(value: u32) { _mm512_set1_epi32(value as i32) }
+        fn splat64(value: u64) { _mm512_set1_epi64(value as i64) }
+        fn shift_left64(a, bits: usize) { _mm512_sll_epi64(a, _mm_cvtsi32_si128(bits as i32)) }
+        fn shift_right64(a, bits: usize) { _mm512_srl_epi64(a, _mm_cvtsi32_si128(bits as i32)) }
+    }
 }
 
 impl<const EXTENDED: bool> Simd for Avx512<EXTENDED> {
@@ -171,7 +180,6 @@ impl<const EXTENDED: bool> Simd for Avx512<EXTENDED> {
     operations! {
         fn splat128(table: &[u8; 16]) { _mm512_broadcast_i32x4(bytemuck::cast(*table)) }
         fn shift_right16_by4(a) { _mm512_srli_epi16::<4>(a) }
-        fn shift_right64_by32(a) { _mm512_srli_epi64::<32>(a) }
         fn sign16(a) { _mm512_srai_epi16::<15>(a) }
         fn sub_mod16(a, b, p) {
             let difference = _mm512_sub_epi16(a, b);

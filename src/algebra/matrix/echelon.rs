@@ -4,6 +4,8 @@
 //! by one product, reduce that, and clear back. Columns left of the first one without a pivot are
 //! known without computing, which brings a square matrix down to n³/3 operations.
 
+use std::ops::Range;
+
 use bytemuck::Zeroable;
 
 use super::reshape::{gather, runs};
@@ -13,6 +15,8 @@ use crate::algebra::Field;
 use crate::algebra::kernels::{Elimination, NO_PIVOT, Product};
 use crate::algebra::storage::{self, Block};
 
+const MOST_DIRECT_ROWS: usize = 160;
+
 impl Matrix {
     /// The rank.
     pub fn rank(&self) -> usize {
@@ -21,19 +25,13 @@ impl Matrix {
 
     /// The rank, leaving other rows with the same span. A small matrix allocates nothing.
     pub(crate) fn rank_in_place(&mut self) -> usize {
-        const MOST_ROWS: usize = 256;
-        if self.rows > direct_rank_rows(&self.field).min(MOST_ROWS) {
-            return self.reduce_keeping_rows().len();
+        let (field, stride) = (&self.field, self.stride);
+        if self.rows <= direct_rank_rows(field) {
+            return forward_rank(field, &mut self.blocks, stride, 0..self.columns);
         }
-        let pivots = &mut [0; MOST_ROWS][..self.rows];
-        self.field.kernel().eliminate(Elimination {
-            rows: &mut self.blocks,
-            stride: self.stride,
-            columns: 0..self.columns,
-            pivots,
-            reduced: false,
-        });
-        pivots.iter().filter(|&&pivot| pivot != NO_PIVOT).count()
+        let mut reducer =
+            Reducer { field, stride, taken: vec![false; self.columns], first_free: 0 };
+        reducer.rank(&mut self.blocks, &mut vec![NO_PIVOT; self.rows])
     }
 
     /// The non-zero rows of the reduced row echelon form.
@@ -46,17 +44,12 @@ impl Matrix {
 
     /// Turns this into its [`Matrix::echelon`], and returns each row's pivot column.
     pub(crate) fn reduce(&mut self) -> Vec<usize> {
-        let pivots = self.reduce_keeping_rows();
-        self.resize_rows(pivots.len());
-        pivots
-    }
-
-    fn reduce_keeping_rows(&mut self) -> Vec<usize> {
         let mut pivots = vec![NO_PIVOT; self.rows];
         let (field, stride, taken) = (&self.field, self.stride, vec![false; self.columns]);
         let mut reducer = Reducer { field, stride, taken, first_free: 0 };
         let rank = reducer.reduce(&mut self.blocks, &mut pivots);
         pivots.truncate(rank);
+        self.resize_rows(rank);
         pivots
     }
 
@@ -144,9 +137,17 @@ pub(crate) fn free_columns(pivots: &[usize], columns: usize) -> Vec<usize> {
 /// Up to this many rows, plain forward elimination finds the rank sooner than the recursion.
 fn direct_rank_rows(field: &Field) -> usize {
     match (field.characteristic(), field.entry_bits()) {
-        (2, _) => 160,
-        _ => 72,
+        (2, _) => MOST_DIRECT_ROWS,
+        (_, 8) => 72,
+        _ => 48,
     }
+}
+
+/// The rank of rows that are zero outside `columns`, by plain forward elimination.
+fn forward_rank(field: &Field, rows: &mut [Block], stride: usize, columns: Range<usize>) -> usize {
+    let pivots = &mut [0; MOST_DIRECT_ROWS][..rows.len() / stride];
+    field.kernel().eliminate(Elimination { rows, stride, columns, pivots, reduced: false });
+    pivots.iter().filter(|&&pivot| pivot != NO_PIVOT).count()
 }
 
 struct Reducer<'a> {
@@ -158,6 +159,23 @@ struct Reducer<'a> {
 }
 
 impl Reducer<'_> {
+    /// The rank of `rows`, which are zero in every column already taken. Unlike
+    /// [`Reducer::reduce`], it never clears a lower half from the upper.
+    fn rank(&mut self, rows: &mut [Block], pivots: &mut [usize]) -> usize {
+        if self.first_free == self.taken.len() {
+            return 0;
+        }
+        if pivots.len() <= direct_rank_rows(self.field) {
+            return forward_rank(self.field, rows, self.stride, self.first_free..self.taken.len());
+        }
+        let half = (pivots.len() / 2).next_multiple_of(16);
+        let (upper, lower) = rows.split_at_mut(half * self.stride);
+        let (upper_pivots, lower_pivots) = pivots.split_at_mut(half);
+        let rank = self.reduce(upper, upper_pivots);
+        self.clear(lower, &[], &upper[..rank * self.stride], &upper_pivots[..rank]);
+        rank + self.rank(lower, lower_pivots)
+    }
+
     /// Reduces `rows`, which are zero in every column already taken, and sorts them by pivot.
     /// Returns their rank.
     fn reduce(&mut self, rows: &mut [Block], pivots: &mut [usize]) -> usize {

@@ -3,6 +3,7 @@
 use super::Matrix;
 use crate::Result;
 use crate::algebra::Field;
+use crate::algebra::kernels::vectorised;
 use crate::error::ensure;
 
 impl Matrix {
@@ -31,7 +32,11 @@ impl Matrix {
             "{} entries do not fill a {rows} × {columns} matrix",
             entries.len()
         );
-        if let Some(largest) = entries.iter().copied().reduce(T::max) {
+        if let Some(&first) = entries.first() {
+            let largest = vectorised(
+                #[inline(always)]
+                || entries.iter().fold(first, |largest, &entry| largest.max(entry)),
+            );
             field.check_vector(&[largest.into()], 1)?;
         }
         let mut matrix = Self::zeros(field, rows, columns);

@@ -16,7 +16,6 @@ use std::fmt;
 use bytemuck::{Zeroable, cast_slice, cast_slice_mut};
 
 pub(crate) use echelon::free_columns;
-pub(super) use reshape::transpose_square;
 
 use super::Field;
 use super::blocks::Blocks;

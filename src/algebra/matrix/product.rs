@@ -34,20 +34,27 @@ impl Matrix {
     }
 
     pub(crate) fn add_product(&mut self, left: &Self, right: &Self) {
+        assert_eq!(left.columns, right.rows);
         self.accumulate(left, right, false);
     }
 
     pub(crate) fn sub_product(&mut self, left: &Self, right: &Self) {
+        assert_eq!(left.columns, right.rows);
         self.accumulate(left, right, true);
     }
 
+    /// Adds the product of `left` with as many of the last rows of `right` as it has columns.
+    pub(crate) fn add_product_with_last_rows(&mut self, left: &Self, right: &Self) {
+        self.accumulate(left, right, false);
+    }
+
     fn accumulate(&mut self, left: &Self, right: &Self, subtract: bool) {
-        assert_eq!((self.rows, left.columns, self.columns), (left.rows, right.rows, right.columns));
+        assert_eq!((self.rows, self.columns), (left.rows, right.columns));
         debug_assert!(self.field == left.field && self.field == right.field);
         let work = Product {
             target: &mut self.blocks,
             left: &left.blocks,
-            right: &right.blocks,
+            right: &right.blocks[(right.rows - left.columns) * right.stride..],
             stride: self.stride,
             left_stride: left.stride,
             columns: 0..self.columns,

@@ -2,55 +2,44 @@
 
 use std::ops::Range;
 
-use bytemuck::{cast_slice, cast_slice_mut};
-
 use super::Matrix;
 use crate::algebra::Field;
+use crate::algebra::kernels::squares::Transposition;
+use crate::algebra::kernels::{Level, dispatch};
 use crate::algebra::storage::{Block, copy_bits};
 
 impl Matrix {
     /// The transpose.
     #[must_use]
     pub fn transpose(&self) -> Self {
-        let mut transpose = Self::zeros(&self.field, self.columns, self.rows);
-        match self.field.entry_bits() {
-            1 => self.transpose_into::<64>(&mut transpose),
-            8 => self.transpose_into::<8>(&mut transpose),
-            16 => self.transpose_into::<4>(&mut transpose),
-            _ => self.transpose_into::<2>(&mut transpose),
-        }
-        transpose
+        self.transpose_at(Level::current())
     }
 
-    /// Moves squares of `SIDE` words with `SIDE` entries each, a cache line's worth at a time.
-    fn transpose_into<const SIDE: usize>(&self, transpose: &mut Self) {
-        let source: &[u64] = cast_slice(&self.blocks);
-        let target: &mut [u64] = cast_slice_mut(&mut transpose.blocks);
-        let (source_words, target_words) = (8 * self.stride, 8 * transpose.stride);
-        let (down, across) = (self.rows.div_ceil(SIDE), self.columns.div_ceil(SIDE));
-        for band in (0..down).step_by(8) {
-            for j in 0..across {
-                for i in band..down.min(band + 8) {
-                    let mut square: [u64; SIDE] = std::array::from_fn(|k| {
-                        source
-                            .get((i * SIDE + k) * source_words + j)
-                            .map_or(0, |&w| u64::from_le(w))
-                    });
-                    transpose_square(&mut square);
-                    for (k, word) in square.into_iter().enumerate() {
-                        if let Some(place) = target.get_mut((j * SIDE + k) * target_words + i) {
-                            *place = word.to_le();
-                        }
-                    }
-                }
-            }
-        }
+    pub(super) fn transpose_at(&self, level: Level) -> Self {
+        let mut transpose = Self::zeros(&self.field, self.columns, self.rows);
+        let work = Transposition {
+            target: &mut transpose.blocks,
+            target_stride: transpose.stride,
+            source: &self.blocks,
+            source_stride: self.stride,
+            bits: self.field.entry_bits(),
+        };
+        dispatch(level, work);
+        transpose
     }
 
     pub(crate) fn block(&self, rows: Range<usize>, columns: Range<usize>) -> Self {
         assert!(columns.end <= self.columns);
         let rows = &self.blocks[rows.start * self.stride..rows.end * self.stride];
         gather(&self.field, rows, self.stride, &[columns])
+    }
+
+    /// Some consecutive rows, then zeros up to `height`.
+    pub(crate) fn rows_padded(&self, rows: Range<usize>, height: usize) -> Self {
+        let mut padded = Self::zeros(&self.field, height, self.columns);
+        let blocks = &self.blocks[rows.start * self.stride..rows.end * self.stride];
+        padded.blocks[..blocks.len()].copy_from_slice(blocks);
+        padded
     }
 
     /// The given rows, in the given order.
@@ -106,23 +95,6 @@ impl Matrix {
         for i in 0..block.rows {
             let target = self.row_blocks_mut(row + i);
             copy_bits(target, column * bits, block.row_blocks(i), 0, block.columns * bits);
-        }
-    }
-}
-
-/// Swaps the off-diagonal halves of the square, then those of its quarters, and so on.
-#[inline(always)]
-pub(in crate::algebra) fn transpose_square<const SIDE: usize>(square: &mut [u64; SIDE]) {
-    for level in 1..=SIDE.ilog2() {
-        let (half, shift) = (SIDE >> level, 64 >> level);
-        let low_halves = u64::MAX / ((1 << shift) + 1);
-        for group in square.chunks_exact_mut(2 * half) {
-            let (upper, lower) = group.split_at_mut(half);
-            for (upper, lower) in upper.iter_mut().zip(lower) {
-                let difference = (*upper >> shift ^ *lower) & low_halves;
-                *upper ^= difference << shift;
-                *lower ^= difference;
-            }
         }
     }
 }

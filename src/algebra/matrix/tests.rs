@@ -2,6 +2,7 @@
 
 use super::*;
 use crate::algebra::Polynomial;
+use crate::algebra::kernels::Level;
 
 type Rows = Vec<Vec<u32>>;
 
@@ -81,6 +82,44 @@ fn products_match_at_empty_and_ragged_shapes() {
 }
 
 #[test]
+fn large_binary_products_match_those_of_a_few_rows() {
+    let mut rng = Rng::from_seed(7);
+    let conway = [2, 4, 16, 256].map(|q| Field::new(q).unwrap());
+    let others =
+        [(16, 31), (256, 283)].map(|(q, modulus)| Field::with_modulus(q, modulus).unwrap());
+    // On more threads each would get too few rows for the large kernels.
+    let one_thread = rayon::ThreadPoolBuilder::new().num_threads(1).build().unwrap();
+    for field in conway.into_iter().chain(others).flat_map(|field| field.with_each_kernel()) {
+        let shapes: &[_] = match field.order() {
+            2 => &[(257, 97, 300), (1030, 515, 1600), (4100, 6200, 1030)],
+            _ => &[(257, 259, 350), (260, 515, 700)],
+        };
+        for &(rows, inner, columns) in shapes {
+            let [a, b, start] = [(rows, inner), (inner, columns), (rows, columns)]
+                .map(|(rows, columns)| Matrix::random(&field, rows, columns, &mut rng));
+            let mut sum = start.clone();
+            one_thread.install(|| sum.add_product(&a, &b));
+            // Freivalds's check, which a wrong product passes with a chance below 2^−20.
+            let probe = Matrix::random(&field, 20, rows, &mut rng);
+            let mut expected = probe.mul(&start);
+            expected.add_product(&probe.mul(&a), &b);
+            assert_eq!(probe.mul(&sum), expected, "{a:?} by {b:?}");
+        }
+    }
+}
+
+#[test]
+fn one_row_times_a_matrix_past_the_cache_matches() {
+    let mut rng = Rng::from_seed(8);
+    for (q, columns) in [(2, 90_000), (256, 11_000), (65521, 6000)] {
+        let field = Field::new(q).unwrap();
+        let b = Matrix::random(&field, 101, columns, &mut rng);
+        let a = Matrix::random(&field, 1, 101, &mut rng);
+        assert_eq!(a.mul(&b).to_rows(), plain_product(&a, &b));
+    }
+}
+
+#[test]
 fn delayed_reduction_survives_the_largest_sums() {
     for field in fields().filter(|field| field.degree() == 1) {
         let p = field.order();
@@ -143,9 +182,11 @@ fn echelon_forms_and_kernels_match_at_every_rank() {
 #[test]
 fn large_inverses_and_ranks_hold_on_all_cores() {
     let mut rng = Rng::from_seed(3);
-    for (q, n) in [(2, 1300), (16, 530), (131, 530), (256, 300), (65521, 300), ((1 << 31) - 1, 200)]
-    {
-        let field = Field::new(q).unwrap();
+    let plain = [(2, 1300), (16, 530), (131, 530), (256, 300), (65521, 300), ((1 << 31) - 1, 200)];
+    // Without GFNI, the products inside this one go by planes.
+    let shuffles = Field::new(16).unwrap().with_each_kernel().into_iter().rev().nth(1);
+    let plain = plain.map(|(q, n)| (Field::new(q).unwrap(), n));
+    for (field, n) in plain.into_iter().chain(shuffles.map(|field| (field, 1100))) {
         let a = Matrix::random_full_rank(&field, n, n, &mut rng);
         assert_eq!(a.inverse().unwrap().mul(&a), Matrix::identity(&field, n));
         let singular = of_rank(&field, n, n, n - 70, &mut rng);
@@ -161,9 +202,10 @@ fn entries_move_as_their_indices_say() {
     let mut rng = Rng::from_seed(4);
     for q in [2, 131, 65521, 65537] {
         let field = Field::new(q).unwrap();
-        for (rows, columns) in [(0, 5), (1, 1), (67, 130), (520, 9)] {
+        for (rows, columns) in [(0, 5), (5, 0), (1, 1), (67, 130), (520, 9), (9, 520)] {
             let a = Matrix::random(&field, rows, columns, &mut rng);
-            assert_eq!(a.transpose(), Matrix::from_fn(&field, columns, rows, |i, j| a.get(j, i)));
+            let transpose = Matrix::from_fn(&field, columns, rows, |i, j| a.get(j, i));
+            Level::ALL.into_iter().for_each(|level| assert_eq!(a.transpose_at(level), transpose));
             let cut = columns / 3;
             let right = a.block(0..rows, cut..columns);
             assert_eq!(

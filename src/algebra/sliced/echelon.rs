@@ -3,9 +3,9 @@
 //! Each lane keeps, for column j, either a row that leads there or zeros. A new row is reduced by
 //! them and settles in the first empty place that it reaches, so no lane needs a branch of its own.
 
-use bytemuck::{Zeroable, bytes_of};
+use bytemuck::Zeroable;
 
-use super::dot;
+use super::{dot, is_zero};
 use crate::algebra::kernels::Bitwise;
 
 pub(crate) struct Echelon<S: Bitwise> {
@@ -15,23 +15,32 @@ pub(crate) struct Echelon<S: Bitwise> {
     triangle: Vec<S::Vector>,
     /// Every lane has a row for each column before this one.
     full: usize,
-}
-
-#[inline(always)]
-fn is_zero<S: Bitwise>(vector: S::Vector) -> bool {
-    bytes_of(&vector).as_chunks().0.iter().fold(0, |any, &word| any | u64::from_ne_bytes(word)) == 0
+    /// Four rows on their way in.
+    incoming: Vec<[S::Vector; 4]>,
 }
 
 impl<S: Bitwise> Echelon<S> {
     pub(crate) fn new(simd: S) -> Self {
-        Self { simd, size: 0, triangle: Vec::new(), full: 0 }
+        Self { simd, size: 0, triangle: Vec::new(), full: 0, incoming: Vec::new() }
     }
 
-    /// Starts again, with `size` columns and no rows.
-    pub(crate) fn reset(&mut self, size: usize) {
+    /// Eliminates the square matrix whose rows `write` puts in every fourth place of a slice.
+    pub(crate) fn eliminate(&mut self, size: usize, write: impl Fn(usize, &mut [S::Vector])) {
         (self.size, self.full) = (size, 0);
         self.triangle.clear();
         self.triangle.resize(self.start(size), Zeroable::zeroed());
+        let mut rows = std::mem::take(&mut self.incoming);
+        rows.resize(size, Zeroable::zeroed());
+        for first in (0..size).step_by(4) {
+            if first + 4 > size {
+                rows.fill(Zeroable::zeroed());
+            }
+            for row in first..size.min(first + 4) {
+                write(row, &mut rows.as_flattened_mut()[row % 4..]);
+            }
+            self.insert(&mut rows);
+        }
+        self.incoming = rows;
     }
 
     #[inline(always)]
@@ -45,7 +54,7 @@ impl<S: Bitwise> Echelon<S> {
     }
 
     /// Adds four rows, given column by column, and overwrites them.
-    pub(crate) fn insert(&mut self, rows: &mut [[S::Vector; 4]]) {
+    fn insert(&mut self, rows: &mut [[S::Vector; 4]]) {
         let simd = self.simd;
         simd.enter(
             #[inline(always)]

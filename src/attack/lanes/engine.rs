@@ -2,37 +2,22 @@
 
 use bytemuck::Zeroable;
 
+use super::form::LaneForm;
 use super::tuples::Tuples;
 use crate::algebra::kernels::{self, Bitwise, Level, Task};
-use crate::algebra::sliced::{Echelon, LinearMap, Sums, dot, lanes, slice, unslice};
-use crate::attack::gram::Form;
+use crate::algebra::sliced::{
+    Alternating, Echelon, LinearMap, Sums, add_wedges, dot, lanes, pitch, slice, unslice,
+};
 use crate::{Matrix, Tensor};
 
 /// The most kernel vectors taken from one matrix.
 const DEEPEST_KERNEL: usize = 8;
 
-/// A combination M for Gram matrices, in the form that lanes use.
-pub(super) struct LaneForm {
-    /// Its inverse, then the rows of its kernel.
-    map: LinearMap,
-    kernel: Matrix,
-    /// A slice that M holds. Its images would only add the hints themselves to the kernel.
-    own_slice: usize,
-}
-
-impl LaneForm {
-    pub(super) fn new(tensor: &Tensor, coefficients: &[u32]) -> Self {
-        let Form { inverse, kernel } = Form::new(&tensor.combination(coefficients));
-        let own_slice = coefficients.iter().rposition(|&c| c != 0).unwrap_or(0);
-        Self { map: LinearMap::new(tensor.n(), [&inverse, &kernel]), kernel, own_slice }
-    }
-}
-
 /// Results do not depend on the vector width. A layer holds one vector for each item, or zeros.
 pub(super) trait Engine {
     /// Layers of kernel vectors of Σ Xᵢ ⊗ Aᵢ. A sample lists m coefficients for each block.
     fn kernels(&mut self, samples: &[u64], stride: usize, blocks: usize) -> Vec<Tuples>;
-    /// Takes in the tuples that the methods below work on, with their images under some slices.
+    /// Takes in the tuples that the methods below work on, and how many slices those use.
     fn load(&mut self, tuples: &Tuples, slices: usize);
     /// Whether each tuple is isotropic for the loaded slices.
     fn isotropic(&mut self) -> Vec<bool>;
@@ -61,17 +46,23 @@ struct Sliced<S: Bitwise> {
     entries: LinearMap,
     /// From a vector to its images.
     images: LinearMap,
+    /// Eliminates blow-ups.
     echelon: Echelon<S>,
+    /// Eliminates combinations and Gram matrices.
+    alternating: Alternating<S>,
     sums: Vec<Sums<S>>,
-    /// Four rows on their way into `echelon`.
-    rows: Vec<[S::Vector; 4]>,
-    /// The loaded tuples, a vector's width at a time: their vectors, then each one's images.
-    loaded: Vec<Vec<S::Vector>>,
-    /// The loaded tuples' number, their size, and the slices applied.
+    /// The vectors of the loaded tuples, a vector's width of tuples at a time.
+    loaded: Vec<Loaded<S>>,
+    /// The loaded tuples' number, their size, and the slices to apply.
     load: (usize, usize, usize),
-    /// The last Gram matrix's images times M⁻¹, each followed by its border.
-    products: Vec<S::Vector>,
-    gram: Vec<S::Vector>,
+    /// The images in the last Gram matrix: one row for each coordinate.
+    coordinates: Vec<S::Vector>,
+}
+
+/// One vector of each of some tuples.
+struct Loaded<S: Bitwise> {
+    bits: Vec<S::Vector>,
+    sums: Sums<S>,
 }
 
 impl<S: Bitwise> Sliced<S> {
@@ -93,97 +84,80 @@ impl<S: Bitwise> Sliced<S> {
             entries: LinearMap::new(m, &(0..n).map(row_of_each).collect::<Vec<_>>()),
             images: LinearMap::new(n, tensor.slices()),
             echelon: Echelon::new(simd),
+            alternating: Alternating::new(simd),
             sums: vec![Vec::new()],
-            rows: Vec::new(),
             loaded: Vec::new(),
             load: (0, 0, 0),
-            products: Vec::new(),
-            gram: Vec::new(),
+            coordinates: Vec::new(),
         }
     }
 
-    /// Eliminates the square matrix whose rows `write` puts in every fourth place of a slice.
-    fn eliminate(&mut self, size: usize, write: impl Fn(&Self, usize, &mut [S::Vector])) {
-        let mut rows = std::mem::take(&mut self.rows);
-        rows.resize(size, Zeroable::zeroed());
-        self.echelon.reset(size);
-        for first in (0..size).step_by(4) {
-            if first + 4 > size {
-                rows.fill(Zeroable::zeroed());
+    /// Eliminates the combinations whose coefficients are prepared in the first of `sums`.
+    fn eliminate_combinations(&mut self) {
+        let (n, entries) = (self.n, self.alternating.reset(self.n));
+        for (row, places) in entries.chunks_mut(pitch(n)).take(n).enumerate() {
+            let first = row * n + row + 1;
+            self.entries.apply(self.simd, &self.sums[0], first, &mut places[row + 1..n], 1);
+        }
+        self.alternating.eliminate();
+    }
+
+    /// Eliminates the blow-ups whose blocks' coefficients are prepared in `sums`.
+    fn eliminate_blow_ups(&mut self, blocks: usize) {
+        let n = self.n;
+        self.echelon.eliminate(blocks * n, |row, places| {
+            for (places, sums) in places.chunks_mut(4 * n).zip(&self.sums[row / n * blocks..]) {
+                self.entries.apply(self.simd, sums, row % n * n, places, 4);
             }
-            (first..size.min(first + 4))
-                .for_each(|row| write(self, row, &mut rows.as_flattened_mut()[row % 4..]));
-            self.echelon.insert(&mut rows);
-        }
-        self.rows = rows;
+        });
     }
 
-    /// Eliminates the Gram matrices of one loaded part, and returns the number of images in them.
+    /// Eliminates the Gram matrices of one loaded part, bordered by the coordinates along the
+    /// form's kernel. Returns the number of images in them.
     fn eliminate_gram(&mut self, part: usize, form: &LaneForm) -> usize {
         let (simd, n, (_, size, slices)) = (self.simd, self.n, self.load);
-        let used = (0..size * slices).filter(|image| image % slices != form.own_slice);
-        let images: Vec<&[S::Vector]> =
-            used.map(|image| &self.loaded[part][(size + image) * n..][..n]).collect();
-        let (count, corank) = (images.len(), form.kernel.rows());
-        let (width, order) = (n + corank, count + corank);
-        self.products.resize(count * width, Zeroable::zeroed());
-        for (image, product) in images.iter().zip(self.products.chunks_mut(width)) {
-            LinearMap::prepare(simd, image, &mut self.sums[0]);
-            form.map.apply(simd, &self.sums[0], 0, product, 1);
+        let each = form.images_under(slices);
+        let (count, corank) = (size * each, n - form.rank);
+        let pitch = pitch(count + corank);
+        self.coordinates.resize(n * pitch, Zeroable::zeroed());
+        for image in 0..count {
+            let sums = &self.loaded[part * size + image / each].sums;
+            form.images.apply(simd, sums, image % each * n, &mut self.coordinates[image..], pitch);
         }
-        self.gram.clear();
-        self.gram.resize(order * order, Zeroable::zeroed());
-        simd.enter(
-            #[inline(always)]
-            || {
-                for (i, product) in self.products.chunks(width).enumerate() {
-                    for j in i + 1..order {
-                        let entry = if j < count {
-                            dot(simd, product, images[j])
-                        } else {
-                            product[n + j - count]
-                        };
-                        (self.gram[i * order + j], self.gram[j * order + i]) = (entry, entry);
-                    }
-                }
-            },
-        );
-        self.eliminate(order, |this, row, places| {
-            places
-                .iter_mut()
-                .step_by(4)
-                .zip(&this.gram[row * order..])
-                .for_each(|(place, &entry)| *place = entry);
-        });
+        let (paired, border) = self.coordinates.split_at(form.rank * pitch);
+        let gram = self.alternating.reset(count + corank);
+        gram.fill(Zeroable::zeroed());
+        add_wedges(simd, gram, 0..count, pitch, paired);
+        for (index, row) in gram.chunks_mut(pitch).take(count + corank).enumerate() {
+            for (place, column) in row[count..].iter_mut().zip(border.chunks(pitch)) {
+                *place = if index < count { column[index] } else { Zeroable::zeroed() };
+            }
+        }
+        self.alternating.eliminate();
         count
     }
 
-    /// Stores the kernel of the last elimination, from item `first` on, each vector as `convert`
-    /// turns it into the vectors of a tuple.
+    /// Stores the vectors that `next` writes, until it has no more, as the layers of the items from
+    /// `first` on.
     fn store_kernel(
         &self,
         layers: &mut Vec<Tuples>,
         (first, items, size): (usize, usize, usize),
-        convert: impl Fn(&[S::Vector]) -> Vec<S::Vector>,
+        mut next: impl FnMut(&mut [S::Vector]) -> bool,
     ) {
-        let mut free = self.echelon.free_columns();
-        let mut vector = free.clone();
+        let mut vector = vec![Zeroable::zeroed(); size * self.n];
         for depth in 0..DEEPEST_KERNEL {
-            if !self.echelon.next_kernel_vector(&mut free, &mut vector) {
+            if !next(&mut vector) {
                 break;
             }
             if depth == layers.len() {
                 layers.push(Tuples::zeros(self.n, size, items));
             }
             let (stride, width) = (layers[depth].stride(), layers[depth].width);
-            for (index, bits) in convert(&vector).chunks(self.n).enumerate() {
-                let end = items.min(first + lanes::<S>()) * stride;
-                unslice(
-                    self.simd,
-                    bits,
-                    &mut layers[depth].words[first * stride + index * width..end],
-                    stride,
-                );
+            let end = items.min(first + lanes::<S>()) * stride;
+            for (index, bits) in vector.chunks(self.n).enumerate() {
+                let words = &mut layers[depth].words[first * stride + index * width..end];
+                unslice(self.simd, bits, words, stride);
             }
         }
     }
@@ -192,7 +166,7 @@ impl<S: Bitwise> Sliced<S> {
     fn count_flags(
         &mut self,
         mut flags: impl FnMut(&mut Self, usize) -> Vec<S::Vector>,
-        accept: impl Fn(usize, u32) -> bool,
+        accept: impl Fn(u32) -> bool,
     ) -> Vec<bool> {
         let mut verdicts = Vec::new();
         for part in 0..self.load.0.div_ceil(lanes::<S>()) {
@@ -202,7 +176,7 @@ impl<S: Bitwise> Sliced<S> {
             unslice(self.simd, &flags, &mut words, stride);
             let counts =
                 words.chunks(stride).map(|lane| lane.iter().map(|word| word.count_ones()).sum());
-            verdicts.extend(counts.map(|count| accept(flags.len(), count)));
+            verdicts.extend(counts.map(&accept));
         }
         verdicts.truncate(self.load.0);
         verdicts
@@ -211,7 +185,7 @@ impl<S: Bitwise> Sliced<S> {
 
 impl<S: Bitwise> Engine for Sliced<S> {
     fn kernels(&mut self, samples: &[u64], stride: usize, blocks: usize) -> Vec<Tuples> {
-        let (simd, n, m, mut layers) = (self.simd, self.n, self.m, Vec::new());
+        let (simd, m, mut layers) = (self.simd, self.m, Vec::new());
         let mut bits = vec![Zeroable::zeroed(); blocks * blocks * m];
         self.sums.resize(blocks * blocks, Vec::new());
         for (part, some) in samples.chunks(lanes::<S>() * stride).enumerate() {
@@ -219,16 +193,18 @@ impl<S: Bitwise> Engine for Sliced<S> {
             bits.chunks(m)
                 .zip(&mut self.sums)
                 .for_each(|(block, sums)| LinearMap::prepare(simd, block, sums));
-            self.eliminate(blocks * n, |this, row, places| {
-                for (places, sums) in places.chunks_mut(4 * n).zip(&this.sums[row / n * blocks..]) {
-                    this.entries.apply(simd, sums, row % n * n, places, 4);
-                }
-            });
-            self.store_kernel(
-                &mut layers,
-                (part * lanes::<S>(), samples.len() / stride, blocks),
-                <[_]>::to_vec,
-            );
+            let place = (part * lanes::<S>(), samples.len() / stride, blocks);
+            if blocks == 1 {
+                self.eliminate_combinations();
+                let free = &mut self.alternating.free_columns();
+                self.store_kernel(&mut layers, place, |x| {
+                    self.alternating.next_kernel_vector(free, x)
+                });
+            } else {
+                self.eliminate_blow_ups(blocks);
+                let free = &mut self.echelon.free_columns();
+                self.store_kernel(&mut layers, place, |x| self.echelon.next_kernel_vector(free, x));
+            }
         }
         layers
     }
@@ -237,16 +213,12 @@ impl<S: Bitwise> Engine for Sliced<S> {
         let (simd, n, size, stride) = (self.simd, self.n, tuples.size, tuples.stride());
         self.load = (tuples.len(), size, slices);
         let parts = tuples.words.chunks(lanes::<S>() * stride);
-        self.loaded.resize(parts.len().max(self.loaded.len()), Vec::new());
-        for (words, loaded) in parts.zip(&mut self.loaded) {
-            loaded.resize(size * (1 + slices) * n, Zeroable::zeroed());
-            let (vectors, images) = loaded.split_at_mut(size * n);
-            for (index, (vector, images)) in
-                vectors.chunks_mut(n).zip(images.chunks_mut(slices * n)).enumerate()
-            {
-                slice(simd, &words[index * tuples.width..], stride, vector);
-                LinearMap::prepare(simd, vector, &mut self.sums[0]);
-                self.images.apply(simd, &self.sums[0], 0, images, 1);
+        let empty = || Loaded { bits: vec![Zeroable::zeroed(); n], sums: Vec::new() };
+        self.loaded.resize_with(self.loaded.len().max(parts.len() * size), empty);
+        for (words, loaded) in parts.zip(self.loaded.chunks_mut(size)) {
+            for (index, Loaded { bits, sums }) in loaded.iter_mut().enumerate() {
+                slice(simd, &words[index * tuples.width..], stride, bits);
+                LinearMap::prepare(simd, bits, sums);
             }
         }
     }
@@ -254,62 +226,66 @@ impl<S: Bitwise> Engine for Sliced<S> {
     fn isotropic(&mut self) -> Vec<bool> {
         let (simd, n, (_, size, slices)) = (self.simd, self.n, self.load);
         let values = |this: &mut Self, part: usize| {
-            let (vectors, images) = this.loaded[part].split_at(size * n);
-            let mut any = Zeroable::zeroed();
-            simd.enter(
-                #[inline(always)]
-                || {
-                    for (index, image) in images.chunks(n).enumerate() {
-                        for earlier in vectors.chunks(n).take(index / slices) {
-                            any = simd.or(any, dot(simd, image, earlier));
+            let (tuple, mut any) = (&this.loaded[part * size..][..size], Zeroable::zeroed());
+            this.coordinates.resize(slices * n, Zeroable::zeroed());
+            for (index, vector) in tuple.iter().enumerate().skip(1) {
+                this.images.apply(simd, &vector.sums, 0, &mut this.coordinates, 1);
+                simd.enter(
+                    #[inline(always)]
+                    || {
+                        for image in this.coordinates.chunks(n) {
+                            for earlier in &tuple[..index] {
+                                any = simd.or(any, dot(simd, image, &earlier.bits));
+                            }
                         }
-                    }
-                },
-            );
+                    },
+                );
+            }
             vec![any]
         };
-        self.count_flags(values, |_, non_zero| non_zero == 0)
+        self.count_flags(values, |non_zero| non_zero == 0)
     }
 
     fn passes(&mut self, form: &LaneForm, defect: i64) -> Vec<bool> {
         let free = |this: &mut Self, part| {
             this.eliminate_gram(part, form);
-            this.echelon.free_columns()
+            this.alternating.free_columns()
         };
-        let most = defect + form.kernel.rows() as i64;
-        self.count_flags(free, |order, corank| order as i64 - i64::from(corank) <= most)
+        // The border adds the form's corank both to the order and to the rank allowed.
+        let least = (self.load.1 * form.images_under(self.load.2)) as i64 - defect;
+        self.count_flags(free, |corank| i64::from(corank) >= least)
     }
 
     fn extensions(&mut self, form: &LaneForm) -> Vec<Tuples> {
         let (simd, n, items, mut layers) = (self.simd, self.n, self.load.0, Vec::new());
-        let kernel = form.kernel.to_rows();
+        let mut sums = std::mem::take(&mut self.sums[0]);
         for part in 0..items.div_ceil(lanes::<S>()) {
             let count = self.eliminate_gram(part, form);
-            // A kernel vector (c, t) of the Gram matrix stands for c·C·M⁻¹ + t·ker M.
-            let convert = |relation: &[S::Vector]| {
-                let mut sum = vec![Zeroable::zeroed(); n];
+            let mut relation = vec![Zeroable::zeroed(); count + n - form.rank];
+            let (free, pitch) = (&mut self.alternating.free_columns(), pitch(relation.len()));
+            self.store_kernel(&mut layers, (part * lanes::<S>(), items, 1), |vector| {
+                if !self.alternating.next_kernel_vector(free, &mut relation) {
+                    return false;
+                }
+                // A kernel vector (c, t) of the Gram matrix stands for c·C·M⁻¹ + t·ker M.
+                let (factors, along_kernel) = relation.split_at(count);
                 simd.enter(
                     #[inline(always)]
                     || {
-                        for (product, &factor) in
-                            self.products.chunks(n + kernel.len()).zip(relation)
+                        for (place, row) in
+                            self.coordinates.chunks(pitch).take(form.rank).enumerate()
                         {
-                            for (sum, &x) in sum.iter_mut().zip(product) {
-                                *sum = simd.xor(*sum, simd.and(x, factor));
-                            }
-                        }
-                        for (row, &factor) in kernel.iter().zip(&relation[count..]) {
-                            for (sum, &bit) in sum.iter_mut().zip(row) {
-                                *sum = simd
-                                    .xor(*sum, simd.and(simd.splat32(bit.wrapping_neg()), factor));
-                            }
+                            vector[place ^ 1] = dot(simd, row, factors);
                         }
                     },
                 );
-                sum
-            };
-            self.store_kernel(&mut layers, (part * lanes::<S>(), items, 1), convert);
+                vector[form.rank..].copy_from_slice(along_kernel);
+                LinearMap::prepare(simd, vector, &mut sums);
+                form.from_basis.apply(simd, &sums, 0, vector, 1);
+                true
+            });
         }
+        self.sums[0] = sums;
         layers
     }
 }
@@ -361,7 +337,8 @@ mod tests {
             for item in 0..tuples.len() {
                 let hints = tuples.matrix(item, &field);
                 assert_eq!(isotropic[item], tensor.restrict(&hints).unwrap().is_zero());
-                let others = tensor.select_slices((0..m).filter(|&k| k != form.own_slice));
+                // The combination's last slice is left out.
+                let others = tensor.select_slices((0..m).filter(|&k| k != m - 2));
                 let images = others.images(&hints);
                 assert_eq!(passes[item], GramTest::new(&combination, defect).passes(&images));
                 let complement = images.null_space();

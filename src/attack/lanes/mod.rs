@@ -5,12 +5,14 @@
 //! only the few that pass every Gram test reach ordinary linear algebra.
 
 mod engine;
+mod form;
 mod tuples;
 
 use std::collections::HashSet;
 use std::ops::Range;
 
-use engine::{Engine, LaneForm};
+use engine::Engine;
+use form::LaneForm;
 use tuples::Tuples;
 
 use super::lines::Lines;
@@ -28,6 +30,8 @@ const QUEUE: usize = 16 * BATCH;
 const TESTS: usize = 24;
 /// The most combinations that a later stage tries.
 const MOST_FORMS: u64 = 1 << 12;
+/// The memory for prepared combinations on each thread. Each takes as much as the tensor.
+const FORM_BYTES: f64 = (128 << 20) as f64;
 
 pub(super) struct Lanes<'a> {
     problem: &'a Problem<'a>,
@@ -35,9 +39,10 @@ pub(super) struct Lanes<'a> {
     search: &'a Search<'a>,
     rng: Rng,
     engine: Box<dyn Engine>,
-    /// Distinct combinations in random order, and those prepared so far.
+    /// Distinct combinations in random order.
     combinations: Vec<Vec<u32>>,
-    forms: Vec<LaneForm>,
+    /// Some that are prepared, each with its number.
+    forms: Vec<Option<(usize, LaneForm)>>,
 }
 
 impl<'a> Lanes<'a> {
@@ -56,7 +61,9 @@ impl<'a> Lanes<'a> {
         let combinations =
             random.filter(|coefficients| seen.insert(coefficients.clone())).take(wanted).collect();
         let engine = engine::new(&problem.tensor, Level::current());
-        Self { problem, stages, search, rng: rng.clone(), engine, combinations, forms: Vec::new() }
+        let room = (8.0 * FORM_BYTES / operations::tensor(problem.shape())) as usize;
+        let forms = (0..room.min(wanted).max(1)).map(|_| None).collect();
+        Self { problem, stages, search, rng: rng.clone(), engine, combinations, forms }
     }
 
     pub(super) fn try_range(&mut self, trials: Range<u64>) -> Result<Option<Matrix>> {
@@ -147,8 +154,8 @@ impl<'a> Lanes<'a> {
             self.engine.load(&batch, shape.m);
             for index in first..first + tries {
                 self.search.budget.check()?;
-                let form = self.prepare(index);
-                let layers = self.engine.extensions(&self.forms[form]);
+                let (engine, form) = self.with_form(index);
+                let layers = engine.extensions(form);
                 queue.extend_by_kernels(Some(&batch), &layers);
             }
             let each = operations::gram(shape, tuples.size * (shape.m - 1));
@@ -167,20 +174,20 @@ impl<'a> Lanes<'a> {
         let slices = shape.m.min((shape.defect().max(0) as usize + 6).div_ceil(tuples.size) + 1);
         let first = self.first_form(self.stages.len());
         for round in 0..TESTS.min(self.combinations.len()) {
-            if tuples.len() <= 1 {
+            if tuples.len() == 0 {
                 break;
             }
-            let form = self.prepare(first + round);
             let mut passed = Tuples::zeros(shape.n, tuples.size, 0);
             for batch in tuples.batches(BATCH) {
                 self.search.budget.check()?;
-                self.engine.load(&batch, slices);
-                passed.extend(&batch, &self.engine.passes(&self.forms[form], shape.defect()));
+                let (engine, form) = self.with_form(first + round);
+                engine.load(&batch, slices);
+                passed.extend(&batch, &engine.passes(form, shape.defect()));
             }
             self.search
                 .charge(tuples.len() as f64 * operations::gram(shape, tuples.size * (slices - 1)));
             // A test that rejects nothing is unlikely to be followed by one that does.
-            let is_stuck = round >= 3 && passed.len() == tuples.len();
+            let is_stuck = round >= tuples.len().min(3) && passed.len() == tuples.len();
             tuples = passed;
             if is_stuck {
                 break;
@@ -195,12 +202,12 @@ impl<'a> Lanes<'a> {
         self.stages[1..stage].iter().map(|earlier| earlier.trials.min(MOST_FORMS) as usize).sum()
     }
 
-    /// The place in `forms` of the combination numbered `index`.
-    fn prepare(&mut self, index: usize) -> usize {
+    /// The engine, and the combination numbered `index`.
+    fn with_form(&mut self, index: usize) -> (&mut dyn Engine, &LaneForm) {
         let index = index % self.combinations.len();
-        for coefficients in self.combinations.iter().take(index + 1).skip(self.forms.len()) {
-            self.forms.push(LaneForm::new(&self.problem.tensor, coefficients));
-        }
-        index
+        let place = index % self.forms.len();
+        self.forms[place].take_if(|(number, _)| *number != index);
+        let prepare = || (index, LaneForm::new(&self.problem.tensor, &self.combinations[index]));
+        (&mut *self.engine, &self.forms[place].get_or_insert_with(prepare).1)
     }
 }

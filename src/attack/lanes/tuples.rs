@@ -1,5 +1,6 @@
 //! Lists of candidates over GF(2): tuples of vectors, packed in words.
 
+use crate::algebra::kernels::vectorised;
 use crate::{Field, Matrix};
 
 /// Of a kernel's independent vectors, this many have all their sums tried.
@@ -59,11 +60,18 @@ impl Tuples {
     /// For each item, appends its tuple in `prefixes`, if there are any, followed by each sum of
     /// its vectors in `layers`. Tuples that are not independent are left out.
     pub(super) fn extend_by_kernels(&mut self, prefixes: Option<&Self>, layers: &[Self]) {
-        let Some(first) = layers.first() else { return };
-        let (length, width) = (first.stride(), self.width);
-        if length == 1 {
-            return self.extend_by_words(prefixes, layers);
+        match layers.first().map(Self::stride) {
+            None => {}
+            Some(1) => self.extend_by_words(prefixes, layers),
+            Some(_) if self.width == 1 && prefixes.is_none() => {
+                self.extend_by_blow_up_kernels(layers)
+            }
+            Some(_) => self.extend_by_any_kernels(prefixes, layers),
         }
+    }
+
+    fn extend_by_any_kernels(&mut self, prefixes: Option<&Self>, layers: &[Self]) {
+        let (first, length, width) = (&layers[0], layers[0].stride(), self.width);
         let (mut basis, mut sum) = (Vec::new(), vec![0; length]);
         for item in 0..first.len() {
             let prefix = prefixes.map_or(&[][..], |prefixes| prefixes.get(item));
@@ -93,27 +101,120 @@ impl Tuples {
     }
 
     /// [`Tuples::extend_by_kernels`] for kernel vectors of one word, where most time goes on small
-    /// instances. It has no branch that depends on a bit.
+    /// instances. Only a kernel of three dimensions or more takes a branch.
     fn extend_by_words(&mut self, prefixes: Option<&Self>, layers: &[Self]) {
-        let reduce = |word: u64, earlier: &u64| {
-            word ^ (earlier
-                & u64::from(word & earlier & earlier.wrapping_neg() != 0).wrapping_neg())
-        };
-        for item in 0..layers[0].words.len() {
-            let prefix = prefixes.map_or(&[][..], |prefixes| prefixes.get(item));
-            let (mut basis, mut rank) = ([0; WIDEST_KERNEL + 1], 0);
-            for layer in layers {
-                let word = prefix.iter().fold(layer.words[item], reduce);
-                basis[rank] = basis[..WIDEST_KERNEL].iter().fold(word, reduce);
-                rank = WIDEST_KERNEL.min(rank + usize::from(basis[rank] != 0));
+        let (items, size) = (layers[0].words.len(), self.size);
+        let prefixes = prefixes.map_or(&[][..], |prefixes| &prefixes.words);
+        // One column of words for each vector of the prefix, then for each layer.
+        let mut columns = Vec::with_capacity((size - 1 + layers.len()) * items);
+        (0..size - 1).for_each(|index| columns.extend(prefixes[index..].iter().step_by(size - 1)));
+        for layer in layers {
+            let start = columns.len();
+            columns.extend_from_slice(&layer.words);
+            let (earlier, words) = columns.split_at_mut(start);
+            vectorised(
+                #[inline(always)]
+                || {
+                    for earlier in earlier.chunks(items) {
+                        words.iter_mut().zip(earlier).for_each(|(x, y)| *x = reduced(*x, y));
+                    }
+                },
+            );
+        }
+        let kernels = &columns[(size - 1) * items..];
+        let [ranks, firsts, seconds] = first_two(kernels, items);
+        let mut end = self.words.len();
+        self.words.resize(end + 3 * size * items, 0);
+        for (item, ((&rank, &a), &b)) in ranks.iter().zip(&firsts).zip(&seconds).enumerate() {
+            let prefix = &prefixes[item * (size - 1)..][..size - 1];
+            if rank > 2 {
+                let basis = kernels[item..].iter().step_by(items).filter(|&&word| word != 0);
+                end = self.write_all_sums(end, prefix, basis);
+                continue;
             }
-            let mut sum = 0;
+            // Three sums are always written, and those that do not count are overwritten.
+            let places = &mut self.words[end..end + 3 * size];
+            match *prefix {
+                [] => places[..3].copy_from_slice(&[a, a ^ b, b]),
+                [x] => places[..6].copy_from_slice(&[x, a, x, a ^ b, x, b]),
+                [x, y] => places[..9].copy_from_slice(&[x, y, a, x, y, a ^ b, x, y, b]),
+                _ => {
+                    for (place, sum) in places.chunks_mut(size).zip([a, a ^ b, b]) {
+                        place[..size - 1].copy_from_slice(prefix);
+                        place[size - 1] = sum;
+                    }
+                }
+            }
+            end += ((1 << rank) - 1) * size;
+        }
+        self.words.truncate(end);
+    }
+
+    /// Makes room for `prefix` with each sum of `vectors`, writes them at `start`, and returns
+    /// their end.
+    fn write_all_sums<'a>(
+        &mut self,
+        start: usize,
+        prefix: &[u64],
+        vectors: impl Iterator<Item = &'a u64>,
+    ) -> usize {
+        let mut basis = [0; WIDEST_KERNEL];
+        let rank = basis.iter_mut().zip(vectors).map(|(place, &word)| *place = word).count();
+        let (length, mut sum) = (((1 << rank) - 1) * self.size, 0);
+        self.words.resize(self.words.len() + length, 0);
+        for (step, place) in (1u32..).zip(self.words[start..start + length].chunks_mut(self.size)) {
+            sum ^= basis[step.trailing_zeros() as usize];
+            place.iter_mut().zip(prefix.iter().chain([&sum])).for_each(|(to, &word)| *to = word);
+        }
+        start + length
+    }
+
+    /// [`Tuples::extend_by_kernels`] for vectors of one word, where an item's layers are
+    /// independent tuples followed by zeros.
+    fn extend_by_blow_up_kernels(&mut self, layers: &[Self]) {
+        let (size, layers) = (self.size, &layers[..layers.len().min(WIDEST_KERNEL)]);
+        let mut sum = vec![0; size];
+        for start in (0..layers[0].words.len()).step_by(size) {
+            let tuple = |layer: usize| &layers[layer].words[start..start + size];
+            let is_used = |&layer: &usize| tuple(layer).iter().fold(0, |any, word| any | word) != 0;
+            let rank = (0..layers.len()).filter(is_used).count();
             for step in 1u32..1 << rank {
-                sum ^= basis[step.trailing_zeros() as usize];
-                self.words.extend(prefix.iter().copied().chain([sum]));
+                let (first, mut is_independent) = (self.words.len(), true);
+                for (sum, change) in sum.iter_mut().zip(tuple(step.trailing_zeros() as usize)) {
+                    *sum = if step == 1 { *change } else { *sum ^ change };
+                    let word = self.words[first..].iter().fold(*sum, reduced);
+                    self.words.push(word);
+                    is_independent &= word != 0;
+                }
+                self.words.truncate(if is_independent { first + size } else { first });
             }
         }
     }
+}
+
+/// For each of `items` places in some columns: how many words there are not zero, and the first two.
+fn first_two(columns: &[u64], items: usize) -> [Vec<u64>; 3] {
+    let [mut counts, mut firsts, mut seconds] = [(); 3].map(|()| vec![0; items]);
+    vectorised(
+        #[inline(always)]
+        || {
+            for column in columns.chunks(items) {
+                let places = counts.iter_mut().zip(firsts.iter_mut().zip(&mut seconds));
+                for ((count, (first, second)), &word) in places.zip(column) {
+                    *first |= word & u64::from(*count == 0).wrapping_neg();
+                    *second |= word & u64::from(*count == 1).wrapping_neg();
+                    *count += u64::from(word != 0);
+                }
+            }
+        },
+    );
+    [counts, firsts, seconds]
+}
+
+/// `word` with the first set bit of `earlier` cleared, by adding `earlier`.
+#[inline(always)]
+fn reduced(word: u64, earlier: &u64) -> u64 {
+    word ^ (earlier & u64::from(word & earlier & earlier.wrapping_neg() != 0).wrapping_neg())
 }
 
 /// Appends `vector` reduced by the vectors of `words` from `start` on, unless that leaves zero.
@@ -130,4 +231,46 @@ fn push_reduced(words: &mut Vec<u64>, start: usize, vector: &[u64]) -> bool {
     let independent = new.iter().any(|&word| word != 0);
     words.truncate(if independent { end + vector.len() } else { end });
     independent
+}
+
+#[cfg(test)]
+mod tests {
+    use std::collections::BTreeSet;
+
+    use super::*;
+    use crate::{Rng, Subspace};
+
+    /// Each tuple's span, which is all that a candidate stands for.
+    fn spans(tuples: &Tuples) -> Vec<Vec<Vec<u32>>> {
+        let field = Field::new(2).unwrap();
+        let span = |item| Subspace::span(tuples.matrix(item, &field)).basis().to_rows();
+        let mut spans: Vec<_> = (0..tuples.len()).map(span).collect();
+        spans.sort();
+        spans
+    }
+
+    #[test]
+    fn the_paths_for_single_words_give_the_general_one_s_candidates() {
+        let (n, items, mut rng) = (9, 60, Rng::from_seed(1));
+        for (known, new) in [(0, 1), (1, 1), (2, 1), (3, 1), (0, 2), (0, 3)] {
+            let mut prefixes = Tuples::zeros(n, known, items);
+            for (index, word) in prefixes.words.iter_mut().enumerate() {
+                *word = (1 << (index % known)) | (u64::from(rng.below(64)) << 3);
+            }
+            let mut layers: Vec<_> = (0..6).map(|_| Tuples::zeros(n, new, items)).collect();
+            for (item, depth) in (0..items).flat_map(|item| (0..item % 7).map(move |d| (item, d))) {
+                let words = &mut layers[depth].words[item * new..][..new];
+                words.fill_with(|| u64::from(rng.below(8)) << 6);
+                // A blow-up's layers are independent; other layers need not be.
+                words[0] |= if new > 1 { 1 << depth } else { u64::from(rng.below(8)) };
+            }
+            let prefixes = (known > 0).then_some(&prefixes);
+            let [mut quick, mut general] = [(); 2].map(|()| Tuples::zeros(n, known + new, 0));
+            quick.extend_by_kernels(prefixes, &layers);
+            general.extend_by_any_kernels(prefixes, &layers);
+            assert_eq!(spans(&quick), spans(&general));
+            let dimensions: BTreeSet<usize> = spans(&quick).iter().map(Vec::len).collect();
+            assert_eq!(dimensions, BTreeSet::from([known + new]));
+        }
+    }
 }

@@ -38,7 +38,7 @@ impl<S: Simd> Prime32<S> {
         // The low halves cancel exactly, and the high halves are within p of zero.
         let even = s.sub64(wide[0], s.mul_wide32(scaled[0], p));
         let odd = s.sub64(wide[1], s.mul_wide32(scaled[1], p));
-        let rest = s.xor(s.shift_right64_by32(even), odd);
+        let rest = s.xor(s.shift_right64(even, 32), odd);
         let total = s.add32(sum, s.min_u32(rest, s.add32(rest, p)));
         s.min_u32(total, s.sub32(total, p))
     }
@@ -71,7 +71,7 @@ impl<S: Simd> Lanes for Prime32<S> {
         x: S::Vector,
         [factor, scaled]: Self::Factor,
     ) -> S::Vector {
-        let (s, odd) = (self.simd, self.simd.shift_right64_by32(x));
+        let (s, odd) = (self.simd, self.simd.shift_right64(x, 32));
         let wide = [s.mul_wide32(x, factor), s.mul_wide32(odd, factor)];
         self.add_reduced(sum, wide, [s.mul_wide32(x, scaled), s.mul_wide32(odd, scaled)])
     }
@@ -104,7 +104,7 @@ impl<S: Simd> Tiles for Prime32<S> {
         let (s, b, zero) = (self.simd, column.at(0), Zeroable::zeroed());
         let low = Lanes::add_scaled(self, zero, b, self.factor(self.packing[0]));
         let high = Lanes::add_scaled(self, zero, b, self.factor(self.packing[1]));
-        *packed = [low, high, s.shift_right64_by32(low), s.shift_right64_by32(high)];
+        *packed = [low, high, s.shift_right64(low, 32), s.shift_right64(high, 32)];
     }
 
     #[inline(always)]
