@@ -62,14 +62,20 @@ impl<'a> Direct<'a> {
         if is_greedy(shape) {
             return self.greedy(problem);
         }
+        // Two slices with nothing shrunk always have an isotropic space of half the dimension.
+        let at_half = shape.defect() == 0 || (shape.m == 2 && shape.defect() > 0);
+        let seeks_pair = at_half && self.invariant;
+        // One invertible combination shows that there is no radical, and that nothing is shrunk.
+        if seeks_pair && let Some(inverse) = tensor.random_combination(&mut self.rng).inverse() {
+            self.used = Method::Invariant;
+            return invariant::find(problem, &inverse, search, &mut self.rng);
+        }
         let radical = radical(tensor);
         if radical.rows() > 0 {
             return Ok(Finding::SafeHints(radical));
         }
         let finding = shrunk::find(problem, search, &mut self.rng)?;
-        // Two slices with nothing shrunk always have an isotropic space of half the dimension.
-        let at_half = shape.defect() == 0 || (shape.m == 2 && shape.defect() > 0);
-        if !(matches!(finding, Finding::Nothing) && at_half && self.invariant) {
+        if !(matches!(finding, Finding::Nothing) && seeks_pair) {
             return Ok(finding);
         }
         self.used = Method::Invariant;

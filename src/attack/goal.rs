@@ -27,9 +27,13 @@ impl<'a> Goal<'a> {
 
     /// Whether some totally isotropic spaces of the right dimension are no answer.
     pub(super) fn is_selective(&self) -> bool {
-        let instance = self.instance;
-        instance.non_zero_subtensor().is_some()
-            || instance.known().len() > self.whole_rows().0.rows() * instance.tensor().n()
+        let is_partial = |row: &[_]| row.len() < self.instance.tensor().n();
+        self.instance.non_zero_subtensor().is_some() || self.known_rows().any(is_partial)
+    }
+
+    /// The known entries, row by row.
+    fn known_rows(&self) -> impl Iterator<Item = &[(usize, usize, u32)]> {
+        self.instance.known().chunk_by(|a, b| a.0 == b.0)
     }
 
     pub(super) fn has_doubt(&self) -> bool {
@@ -69,9 +73,7 @@ impl<'a> Goal<'a> {
     fn whole_rows(&self) -> (Matrix, Matrix) {
         let (field, n, d) = (self.instance.field(), self.instance.tensor().n(), self.instance.d());
         let (mut rows, mut coordinates) = (Matrix::zeros(field, 0, n), Matrix::zeros(field, 0, d));
-        for entries in
-            self.instance.known().chunk_by(|a, b| a.0 == b.0).filter(|row| row.len() == n)
-        {
+        for entries in self.known_rows().filter(|row| row.len() == n) {
             rows.push_row(&entries.iter().map(|entry| entry.2).collect::<Vec<_>>());
             coordinates.push_row(&(0..d).map(|i| u32::from(i == entries[0].0)).collect::<Vec<_>>());
         }

@@ -2,6 +2,7 @@
 
 use rayon::prelude::*;
 
+use super::congruence::Congruence;
 use crate::algebra::MOST_BYTES;
 use crate::error::{ensure, invalid};
 use crate::{Budget, Error, Field, Matrix, Result, Rng, Subspace};
@@ -116,9 +117,9 @@ impl Tensor {
 
     /// [`Tensor::restrict`] for rows that are known to fit.
     pub(crate) fn restrict_within(&self, x: &Matrix, budget: &Budget) -> Result<Self> {
-        let transpose = x.transpose();
+        let congruence = Congruence::new(x);
         let slices = self.map_slices(x.rows() * self.n * self.n, |slice| {
-            budget.check().map(|()| x.mul(slice).mul(&transpose))
+            budget.check().map(|()| congruence.of(slice))
         });
         Ok(Self::from_alternating(
             &self.field,

@@ -1,6 +1,7 @@
 //! A search problem, and what it takes to solve it.
 
 use super::Tensor;
+use super::congruence::Congruence;
 use crate::error::{ensure, invalid};
 use crate::{Budget, Error, Field, Matrix, Result, Subspace};
 
@@ -237,14 +238,13 @@ impl Instance {
         expected: Option<&Tensor>,
         budget: &Budget,
     ) -> Result<Option<(usize, usize, usize)>> {
-        let (transpose, n) = (x.transpose(), self.tensor.n());
+        let (congruence, n) = (Congruence::new(x), self.tensor.n());
         let places = super::alternating::map_range(self.tensor.m(), x.rows() * n * n, |k| {
             budget.check()?;
-            let mut block = match expected {
-                Some(expected) => expected.slices()[k].clone(),
-                None => Matrix::zeros(x.field(), x.rows(), x.rows()),
-            };
-            block.sub_product(&x.mul(&self.tensor.slices()[k]), &transpose);
+            let mut block = congruence.of(&self.tensor.slices()[k]);
+            if let Some(expected) = expected {
+                block.add_scaled(x.field().neg(1), &expected.slices()[k]);
+            }
             Ok(block.first_non_zero().map(|(i, j)| (k, i, j)))
         });
         places.into_iter().find_map(Result::transpose).transpose()

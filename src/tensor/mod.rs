@@ -1,6 +1,7 @@
 //! The paper's objects: alternating tensors, instances, and the models that they are drawn from.
 
 mod alternating;
+mod congruence;
 mod instance;
 mod model;
 mod sizes;
