@@ -13,6 +13,8 @@ const BUFFER: usize = 1 << 16;
 const MAX_TOKEN: usize = 400;
 /// The deepest nesting in a value that is passed over.
 const MAX_DEPTH: usize = 64;
+/// A one in each byte.
+const EACH: u64 = 0x0101_0101_0101_0101;
 
 pub(super) struct Scanner<'a> {
     source: &'a mut dyn Read,
@@ -120,12 +122,16 @@ impl<'a> Scanner<'a> {
 
     /// Takes as many short integers, each followed by a comma, as the buffer holds in a run.
     pub(super) fn short_integers(&mut self, values: &mut Vec<i32>) {
-        const EACH: u64 = 0x0101_0101_0101_0101;
+        let is_smallest =
+            |four: u64| four & 0xfff8_fff8_fff8_fff8 == u64::from_le_bytes(*b"0,0,0,0,");
         let mut rest = &self.buffer[self.next..];
+        if rest.first_chunk().is_some_and(|&four| !is_smallest(u64::from_le_bytes(four))) {
+            rest = integers_by_commas(rest, values);
+        }
         while rest.len() > 20 {
             // Over the smallest fields, four entries share a word.
             let four = u64::from_le_bytes(*rest.first_chunk().expect("20 bytes remain"));
-            if four & 0xfff8_fff8_fff8_fff8 == u64::from_le_bytes(*b"0,0,0,0,") {
+            if is_smallest(four) {
                 values.extend([0, 16, 32, 48].map(|shift| (four >> shift & 7) as i32));
                 rest = &rest[8..];
                 continue;
@@ -138,8 +144,7 @@ impl<'a> Scanner<'a> {
             text = &text[usize::from(negative)..];
             let word = u64::from_le_bytes(*text.first_chunk().expect("19 bytes remain"));
             let digits = word ^ (0x30 * EACH);
-            let others = (digits.wrapping_add(0x76 * EACH) | digits) & (0x80 * EACH);
-            let mut length = others.trailing_zeros() as usize / 8;
+            let mut length = not_digits(digits).trailing_zeros() as usize / 8;
             if length == 0 {
                 break;
             }
@@ -237,6 +242,44 @@ impl<'a> Scanner<'a> {
     }
 }
 
+/// Takes a run of unsigned integers of up to eight digits, each followed by a comma, and returns
+/// what follows. Finding the commas first lets the processor work on several integers at once.
+fn integers_by_commas<'a>(mut text: &'a [u8], values: &mut Vec<i32>) -> &'a [u8] {
+    while let Some(window) = text.first_chunk::<72>() {
+        let mut commas = window[..64].as_chunks().0.iter().rev().fold(0, |later, &eight| {
+            let changed = u64::from_le_bytes(eight) ^ (u64::from(b',') * EACH);
+            let same = !(((changed & (0x7f * EACH)) + 0x7f * EACH) | changed) >> 7 & EACH;
+            later << 8 | same.wrapping_mul(0x0102_0408_1020_4080) >> 56
+        });
+        let mut start = 0;
+        loop {
+            let first = start + usize::from(window[start] == b' ');
+            let end = commas.trailing_zeros() as usize;
+            if commas == 0 || !(first + 1..=first + 8).contains(&end) {
+                break;
+            }
+            let word = u64::from_le_bytes(*window[first..].first_chunk().expect("8 bytes remain"));
+            let digits = (word ^ (0x30 * EACH)) << (64 - 8 * (end - first));
+            if not_digits(digits) != 0 {
+                break;
+            }
+            values.push(eight_digits(digits) as i32);
+            (start, commas) = (end + 1, commas & (commas - 1));
+        }
+        text = &text[start..];
+        if commas != 0 || start == 0 {
+            break;
+        }
+    }
+    text
+}
+
+/// The top bit of the first byte above 9, and perhaps of later ones.
+#[inline]
+fn not_digits(digits: u64) -> u64 {
+    (digits.wrapping_add(0x76 * EACH) | digits) & (0x80 * EACH)
+}
+
 /// The number whose decimal digits are the bytes of `digits`, the lowest byte first.
 #[inline]
 fn eight_digits(digits: u64) -> u64 {
@@ -274,4 +317,32 @@ fn cut_off() -> Error {
 
 fn too_long() -> Error {
     Error::Limit(format!("a number is past the limit of {MAX_TOKEN} digits"))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::Rng;
+
+    #[test]
+    fn the_quick_paths_take_only_what_a_plain_parser_would() {
+        let (mut rng, budget) = (Rng::from_seed(1), Budget::unlimited());
+        for round in 0..2000 {
+            let (bound, gap) = (10u32.pow(1 + round % 9), [",", ", "][round as usize % 2]);
+            let numbers: Vec<String> = (0..90).map(|_| rng.below(bound).to_string()).collect();
+            let mut text = numbers.join(gap).into_bytes();
+            let damaged = rng.index(text.len());
+            text[damaged] = b"-, .]e:/\n\xac\xff7"[rng.index(12)];
+
+            let (mut source, mut values) = (&text[..], Vec::new());
+            let mut scanner = Scanner::new(&mut source, &budget);
+            scanner.peek_raw().unwrap();
+            scanner.short_integers(&mut values);
+            let taken = str::from_utf8(&text[..scanner.next]).unwrap().split_terminator(',');
+            let plain: Vec<i32> =
+                taken.map(|number| number.trim_start().parse().unwrap()).collect();
+            assert_eq!(values, plain);
+            assert!(scanner.next + 21 >= damaged);
+        }
+    }
 }
