@@ -242,6 +242,8 @@ def instance_of(
     """The instance that a call means. `d` and `hints` replace those of an `Instance`."""
     if not isinstance(problem, Instance):
         return Instance(problem, q, d, modulus=modulus, hints=hints)
+    if q is None and modulus is None and d is None and hints is None:
+        return problem
     field = field_of(q, modulus, problem)
     if d is None and hints is None:
         return wrap(Instance, field, problem._inner)

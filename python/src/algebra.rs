@@ -68,10 +68,15 @@ pub(crate) fn entries_of<'py>(
 ) -> PyResult<Bound<'py, PyByteArray>> {
     let count: usize = matrices.iter().map(|matrix| matrix.rows() * matrix.columns()).sum();
     PyByteArray::new_with(py, count * size_of::<i64>(), |bytes| {
-        let mut places = bytes.as_chunks_mut().0.iter_mut();
-        for row in matrices.iter().flat_map(planted::Matrix::to_rows) {
-            for (entry, place) in row.into_iter().zip(&mut places) {
-                *place = i64::from(entry).to_ne_bytes();
+        let (mut places, mut entries) = (bytes.as_chunks_mut().0, Vec::new());
+        for matrix in matrices {
+            entries.resize(matrix.columns(), 0);
+            for row in 0..matrix.rows() {
+                embed::read_row(matrix, row, &mut entries);
+                let places = places.split_off_mut(..entries.len()).unwrap_or_default();
+                for (place, &entry) in places.iter_mut().zip(&entries) {
+                    *place = i64::from(entry).to_ne_bytes();
+                }
             }
         }
         Ok(())

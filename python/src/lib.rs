@@ -8,6 +8,7 @@ mod estimate;
 mod protocol;
 mod tensor;
 mod work;
+mod worker;
 
 use std::ffi::OsString;
 use std::io::Write;

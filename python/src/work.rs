@@ -8,6 +8,7 @@ use planted::{Budget, Error, Event};
 use pyo3::prelude::*;
 
 use crate::error::Result;
+use crate::worker::{STACK_BYTES, Worker};
 
 /// How often signals are looked for and progress is passed on.
 const TICK: Duration = Duration::from_millis(50);
@@ -15,8 +16,6 @@ const TICK: Duration = Duration::from_millis(50);
 const GRACE: Duration = Duration::from_millis(500);
 /// Fewer field operations than this end too soon for Ctrl-C to matter, and repay no thread.
 const BRIEF: usize = 1 << 29;
-/// The stack that the command's main thread usually has.
-const STACK_BYTES: usize = 8 << 20;
 
 static FIRST_PROCESS: OnceLock<u32> = OnceLock::new();
 
@@ -109,21 +108,21 @@ impl Control {
         let budget = self.budget(&news);
         let (sender, receiver) = mpsc::channel();
         let (threads, lent) = (self.threads, budget.clone());
-        let worker = std::thread::Builder::new().stack_size(STACK_BYTES).spawn(move || {
+        let worker = Worker::hire().map_err(Error::Io)?;
+        worker.start(move || {
             // After Ctrl-C nobody may be listening.
             let _ = sender.send(on_threads(threads, || work(lent)));
         });
-        let (worker, receiver) = (worker.map_err(Error::Io)?, Mutex::new(receiver));
+        let receiver = Mutex::new(receiver);
         let wait = |time| py.detach(|| lock(&receiver).recv_timeout(time));
         loop {
             match wait(TICK) {
                 Ok(outcome) => {
+                    worker.release();
                     self.report(py, &news)?;
                     return Ok(outcome?);
                 }
-                Err(RecvTimeoutError::Disconnected) => std::panic::resume_unwind(
-                    worker.join().expect_err("only a panic sends nothing"),
-                ),
+                Err(RecvTimeoutError::Disconnected) => worker.resume_panic(),
                 Err(RecvTimeoutError::Timeout) => {}
             }
             if let Err(exception) = py.check_signals().and_then(|()| self.report(py, &news)) {

@@ -17,6 +17,11 @@ pub fn check_size(field: &Field, rows: usize, columns: usize) -> Result<()> {
     Matrix::check_size(field, rows, columns)
 }
 
+/// Reads one row of `matrix` into `entries`, which must be as long.
+pub fn read_row(matrix: &Matrix, row: usize, entries: &mut [u32]) {
+    matrix.read_row(row, entries);
+}
+
 /// The paper's m and d for this n.
 pub fn default_sizes(n: usize) -> (usize, usize) {
     (default_m(n), default_d(n))
