@@ -9,8 +9,8 @@ use super::Product;
 use super::rows::{self, Lanes};
 use crate::algebra::storage::{self, Block};
 
-/// Left rows packed at a time; their words stay in the second-level cache.
-const ROWS_AT_A_TIME: usize = 512;
+/// Left rows packed at a time. The right factor is packed again for each such band.
+const ROWS_AT_A_TIME: usize = 1024;
 
 /// Left words are packed this many at a time, so that short rows need no scalar loop.
 pub(super) const WORDS_AT_A_TIME: usize = 8;
@@ -200,6 +200,10 @@ fn tile<T: Tiles, const HEIGHT: usize, const WIDTH: usize>(
 ) {
     let pitch = pitch(strip.len());
     assert!(words.len() >= HEIGHT * pitch);
+    // The target's rows lie too far apart for the processor to fetch them unasked.
+    for row in 0..HEIGHT {
+        target[row * stride..][..WIDTH].iter().step_by(T::PER_BLOCK).for_each(prefetch);
+    }
     let mut sums = [[T::Sums::zeroed(); WIDTH]; HEIGHT];
     for (step, packed) in strip.iter().enumerate() {
         for row in 0..HEIGHT {
@@ -216,4 +220,15 @@ fn tile<T: Tiles, const HEIGHT: usize, const WIDTH: usize>(
             target[column] = tiles.finish(target[column], sums[row][column]);
         }
     }
+}
+
+#[inline(always)]
+fn prefetch<V>(vector: &V) {
+    #[cfg(target_arch = "x86_64")]
+    // SAFETY: every x86-64 processor has this instruction, and it changes nothing but the cache.
+    unsafe {
+        use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
+        _mm_prefetch::<_MM_HINT_T0>(std::ptr::from_ref(vector).cast());
+    }
+    let _ = vector;
 }

@@ -64,7 +64,7 @@ fn products_match_at_empty_and_ragged_shapes() {
         (33, 49, 260),
         (9, 530, 21),
         (11, 9, 1100),
-        (521, 5, 3),
+        (1033, 5, 3),
     ];
     for field in fields() {
         for (rows, inner, columns) in empty.into_iter().chain(ragged) {
