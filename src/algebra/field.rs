@@ -306,12 +306,16 @@ impl Scalars {
     }
 }
 
-/// The inverse of `a` modulo the prime p by Euclid's algorithm.
+/// The inverse of `a` modulo the prime p by Euclid's algorithm. Nearest quotients save a third of
+/// its divisions.
 fn invert(a: u32, p: u32) -> u32 {
-    let (mut rest, mut divisor, mut factor, mut next) = (p, a, 0i64, 1i64);
-    while divisor != 0 {
-        (factor, next) = (next, factor - i64::from(rest / divisor) * next);
-        (rest, divisor) = (divisor, rest % divisor);
+    let (mut rest, mut divisor, mut earlier, mut factor) = (p, a, 0i64, 1i64);
+    while divisor > 1 {
+        let (shifted, half) = (rest + divisor / 2, divisor / 2);
+        let (next, is_over) =
+            (earlier - i64::from(shifted / divisor) * factor, shifted % divisor < half);
+        (earlier, factor) = (factor, std::hint::select_unpredictable(is_over, -next, next));
+        (rest, divisor) = (divisor, (shifted % divisor).abs_diff(half));
     }
     (if factor < 0 { factor + i64::from(p) } else { factor }) as u32
 }

@@ -6,7 +6,7 @@
 
 use std::ops::Range;
 
-use bytemuck::{Zeroable, cast_slice, cast_slice_mut};
+use bytemuck::{Zeroable, cast_slice_mut};
 
 use super::russians::{self, add};
 use super::squares::transpose_squares;
@@ -61,19 +61,28 @@ impl Formula {
     pub(super) fn multiply<S: Bitwise>(&self, simd: S, work: Product<'_>) {
         let Product { target, left, right, stride, left_stride, columns, .. } = work;
         let (inner, columns) = (right.len() / stride, columns.start / 64..columns.end.div_ceil(64));
-        let mut left = Planes::cut(simd, self.degree, left, left_stride, 0..inner.div_ceil(64));
-        let mut right = Planes::cut(simd, self.degree, right, stride, columns.clone());
-        let mut sums = Planes::zeros(self.degree, target.len() / stride, right.stride);
+        let height = target.len() / stride;
+        let (inner_stride, outer_stride) = (inner.div_ceil(512), columns.len().div_ceil(8));
+        let sizes = [height * inner_stride, inner * outer_stride, height * outer_stride];
+        // An allocator keeps one large piece for the next product, but hands many back to the system.
+        let mut memory = Blocks::zeros((self.degree + 1) * sizes.iter().sum::<usize>());
+        let mut unused = &mut memory[..];
+        let [mut lefts, mut rights, mut sums] = sizes.map(|size| {
+            let mut plane = || unused.split_off_mut(..size).expect("the sizes add up");
+            Planes { planes: (0..self.degree).map(|_| plane()).collect(), spare: plane() }
+        });
+        lefts.cut(simd, left, left_stride, 0..inner.div_ceil(64));
+        rights.cut(simd, right, stride, columns.clone());
         for &(form, factor) in &self.terms {
-            left.gather(simd, form);
-            right.gather(simd, form);
+            lefts.gather(simd, form);
+            rights.gather(simd, form);
             let product = Product {
-                target: &mut sums.spare,
-                left: &left.spare,
-                right: &right.spare,
-                stride: right.stride,
-                left_stride: left.stride,
-                columns: 0..512 * right.stride,
+                target: sums.spare,
+                left: lefts.spare,
+                right: rights.spare,
+                stride: outer_stride,
+                left_stride: inner_stride,
+                columns: 0..512 * outer_stride,
                 subtract: false,
             };
             russians::multiply(simd, product);
@@ -84,64 +93,49 @@ impl Formula {
 }
 
 /// A matrix over GF(2) for each bit of an element, and one more to work in.
-struct Planes {
-    planes: Vec<Blocks>,
-    spare: Blocks,
-    stride: usize,
+struct Planes<'a> {
+    planes: Vec<&'a mut [Block]>,
+    spare: &'a mut [Block],
 }
 
-impl Planes {
-    fn zeros(degree: usize, rows: usize, stride: usize) -> Self {
-        let plane = || Blocks::zeros(rows * stride);
-        Self { planes: (0..degree).map(|_| plane()).collect(), spare: plane(), stride }
-    }
-
-    /// The planes of some blocks of each row.
-    fn cut<S: Bitwise>(
-        simd: S,
-        degree: usize,
-        rows: &[Block],
-        stride: usize,
-        blocks: Range<usize>,
-    ) -> Self {
-        let mut cut = Self::zeros(degree, rows.len() / stride, blocks.len().div_ceil(8));
-        let mut planes: Vec<&mut [Block]> =
-            cut.planes.iter_mut().map(|plane| &mut **plane).collect();
+impl Planes<'_> {
+    /// Fills the planes from some blocks of each row.
+    fn cut<S: Bitwise>(&mut self, simd: S, rows: &[Block], stride: usize, blocks: Range<usize>) {
         simd.enter(
             #[inline(always)]
             || {
-                for (index, row) in rows.chunks(stride).enumerate() {
-                    for (place, bytes) in (index * cut.stride..).zip(row[blocks.clone()].chunks(8))
-                    {
+                let mut place = 0;
+                for row in rows.chunks(stride) {
+                    for bytes in row[blocks.clone()].chunks(8) {
                         let mut eight = transpose_words(bytes);
                         transpose_blocks(simd, &mut eight, 8);
                         transpose_blocks(simd, &mut eight, 1);
-                        planes.iter_mut().zip(eight).for_each(|(plane, bits)| plane[place] = bits);
+                        for (plane, bits) in self.planes.iter_mut().zip(&eight) {
+                            plane[place] = *bits;
+                        }
+                        place += 1;
                     }
                 }
             },
         );
-        cut
     }
 
     /// Undoes [`Planes::cut`], and adds the result to `rows`.
     fn add_to<S: Bitwise>(&self, simd: S, rows: &mut [Block], stride: usize, blocks: Range<usize>) {
-        let planes: Vec<&[Block]> = self.planes.iter().map(|plane| &**plane).collect();
         simd.enter(
             #[inline(always)]
             || {
-                for (index, row) in rows.chunks_mut(stride).enumerate() {
-                    for (place, bytes) in
-                        (index * self.stride..).zip(row[blocks.clone()].chunks_mut(8))
-                    {
+                let mut place = 0;
+                for row in rows.chunks_mut(stride) {
+                    for bytes in row[blocks.clone()].chunks_mut(8) {
                         let mut eight = [Block::zeroed(); 8];
-                        eight
-                            .iter_mut()
-                            .zip(&planes)
-                            .for_each(|(bits, plane)| *bits = plane[place]);
+                        for (bits, plane) in eight.iter_mut().zip(&self.planes) {
+                            *bits = plane[place];
+                        }
                         transpose_blocks(simd, &mut eight, 1);
                         transpose_blocks(simd, &mut eight, 8);
                         add(simd, bytes, &transpose_words(&eight));
+                        place += 1;
                     }
                 }
             },
@@ -189,9 +183,18 @@ const PIECE: usize = 128;
 /// Transposes up to eight blocks as a square of words.
 #[inline(always)]
 fn transpose_words(blocks: &[Block]) -> [Block; 8] {
-    let mut square = [[0u64; 8]; 8];
-    for (column, words) in cast_slice::<_, [u64; 8]>(blocks).iter().enumerate() {
-        square.iter_mut().zip(words).for_each(|(row, &word)| row[column] = word);
+    let mut padded;
+    let whole = match blocks.first_chunk::<8>() {
+        Some(whole) => whole,
+        None => {
+            padded = [Block::zeroed(); 8];
+            padded[..blocks.len()].copy_from_slice(blocks);
+            &padded
+        }
+    };
+    let (words, mut square) = (bytemuck::cast_ref::<_, [u64; 64]>(whole), [0u64; 64]);
+    for (index, word) in square.iter_mut().enumerate() {
+        *word = words[index % 8 * 8 + index / 8];
     }
     bytemuck::cast(square)
 }
