@@ -8,6 +8,7 @@ mod echelon;
 mod flat;
 mod product;
 mod reshape;
+mod symplectic;
 #[cfg(test)]
 mod tests;
 

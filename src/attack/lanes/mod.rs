@@ -172,6 +172,7 @@ impl<'a> Lanes<'a> {
         let shape = self.problem.shape();
         // Six images past δ pass one false candidate in 25,000; more would cost more than they save.
         let slices = shape.m.min((shape.defect().max(0) as usize + 6).div_ceil(tuples.size) + 1);
+        let is_strong = (tuples.size * (slices - 1)) as i64 >= shape.defect() + 6;
         let first = self.first_form(self.stages.len());
         for round in 0..TESTS.min(self.combinations.len()) {
             if tuples.len() == 0 {
@@ -187,9 +188,12 @@ impl<'a> Lanes<'a> {
             self.search
                 .charge(tuples.len() as f64 * operations::gram(shape, tuples.size * (slices - 1)));
             // A test that rejects nothing is unlikely to be followed by one that does.
-            let is_stuck = round >= tuples.len().min(3) && passed.len() == tuples.len();
+            let is_stuck = round >= if is_strong { 1 } else { 3 } && passed.len() == tuples.len();
+            // Of so few, a strong test does not pass several by chance.
+            let are_true =
+                is_strong && tuples.len() <= QUEUE / 4 && (3..=32).contains(&passed.len());
             tuples = passed;
-            if is_stuck {
+            if is_stuck || are_true {
                 break;
             }
         }
