@@ -8,7 +8,7 @@ use std::arch::x86_64::__m512i;
 use bytemuck::{Zeroable, cast_slice, cast_slice_mut};
 
 use super::planes::Formula;
-use super::rows::{Lanes, kernel_methods, lanes_context};
+use super::rows::{Lanes, kernel_methods, lanes_context, lanes_of_inner};
 use super::simd::{Bitwise, Simd};
 use super::tiles::{self, Column, Tiles, byte_steps};
 use super::x86::Avx512;
@@ -110,29 +110,7 @@ impl Tiles for Affine {
 struct Nibbles<'a>(&'a Affine);
 
 impl Lanes for Nibbles<'_> {
-    const BITS: usize = 8;
-    type Vector = __m512i;
-    type Factor = u64;
-
-    #[inline(always)]
-    fn scalars(&self) -> &Scalars {
-        &self.0.scalars
-    }
-
-    #[inline(always)]
-    fn enter<R>(&self, work: impl FnOnce() -> R) -> R {
-        self.0.enter(work)
-    }
-
-    #[inline(always)]
-    fn factor(&self, element: u32) -> u64 {
-        self.0.factor(element)
-    }
-
-    #[inline(always)]
-    fn add_scaled(&self, sum: __m512i, x: __m512i, matrix: u64) -> __m512i {
-        Lanes::add_scaled(self.0, sum, x, matrix)
-    }
+    lanes_of_inner!(Affine);
 }
 
 impl Tiles for Nibbles<'_> {

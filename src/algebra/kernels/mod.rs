@@ -52,7 +52,7 @@ pub(super) struct Product<'a> {
     /// Blocks in a row of `target` and of `right`.
     pub(super) stride: usize,
     pub(super) left_stride: usize,
-    /// The columns to compute. The first starts a block.
+    /// The columns to compute. The first starts a block, and the last is the matrix's last.
     pub(super) columns: std::ops::Range<usize>,
     pub(super) subtract: bool,
 }

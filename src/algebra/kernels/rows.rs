@@ -68,6 +68,38 @@ macro_rules! lanes_context {
     };
 }
 
+/// The items of [`Lanes`] for a wrapper that only multiplies in another way.
+#[cfg(target_arch = "x86_64")]
+macro_rules! lanes_of_inner {
+    ($inner:ty) => {
+        const BITS: usize = <$inner>::BITS;
+        type Vector = <$inner as Lanes>::Vector;
+        type Factor = <$inner as Lanes>::Factor;
+
+        #[inline(always)]
+        fn scalars(&self) -> &Scalars {
+            self.0.scalars()
+        }
+
+        #[inline(always)]
+        fn enter<R>(&self, work: impl FnOnce() -> R) -> R {
+            self.0.enter(work)
+        }
+
+        #[inline(always)]
+        fn factor(&self, element: u32) -> Self::Factor {
+            self.0.factor(element)
+        }
+
+        #[inline(always)]
+        fn add_scaled(&self, sum: Self::Vector, x: Self::Vector, by: Self::Factor) -> Self::Vector {
+            Lanes::add_scaled(self.0, sum, x, by)
+        }
+    };
+}
+
+#[cfg(target_arch = "x86_64")]
+pub(super) use lanes_of_inner;
 pub(super) use {kernel_methods, lanes_context};
 
 #[inline(always)]
@@ -179,8 +211,6 @@ pub(super) fn multiply<L: Lanes>(lanes: &L, work: Product<'_>) {
     let (target, right): (&mut [L::Vector], _) = (cast_slice_mut(target), cast_slice(right));
     let stride = stride * L::PER_BLOCK;
     let (start, end) = (columns.start / L::LANES, columns.end.div_ceil(L::LANES));
-    // Memory streams in along a few rows at a time, but not down a column of them.
-    let band = if size_of_val(right) > 1 << 20 { 8 } else { 1 << 14 };
     // One lift for the sum's missing R, and one for that of adding it to the target.
     let sign = lanes.lift(lanes.lift(if subtract { lanes.scalars().neg(1) } else { 1 }));
     lanes.enter(
@@ -189,17 +219,14 @@ pub(super) fn multiply<L: Lanes>(lanes: &L, work: Product<'_>) {
             for (target, left) in
                 target.chunks_exact_mut(stride).zip(left.chunks_exact(left_stride))
             {
-                for (part, right) in right.chunks(band * stride).enumerate() {
-                    let left = &cast_slice(left)[part * band * L::BITS / 8..];
-                    let sign = lanes.factor(sign);
-                    let (wide, narrow) = target[start..end].as_chunks_mut::<4>();
-                    for (index, target) in wide.iter_mut().enumerate() {
-                        combine(lanes, target, left, (right, stride, start + 4 * index), sign);
-                    }
-                    let first = end - narrow.len();
-                    for (index, target) in narrow.as_chunks_mut::<1>().0.iter_mut().enumerate() {
-                        combine(lanes, target, left, (right, stride, first + index), sign);
-                    }
+                let (left, sign) = (cast_slice(left), lanes.factor(sign));
+                let (wide, narrow) = target[start..end].as_chunks_mut::<4>();
+                for (index, target) in wide.iter_mut().enumerate() {
+                    combine(lanes, target, left, (right, stride, start + 4 * index), sign);
+                }
+                let first = end - narrow.len();
+                for (index, target) in narrow.as_chunks_mut::<1>().0.iter_mut().enumerate() {
+                    combine(lanes, target, left, (right, stride, first + index), sign);
                 }
             }
         },

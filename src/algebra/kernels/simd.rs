@@ -55,6 +55,10 @@ pub(super) trait Simd: Bitwise {
 
     fn splat128(self, table: &[u8; 16]) -> Self::Vector;
     fn shift_right16_by4(self, a: Self::Vector) -> Self::Vector;
+    /// Moves each 64 bits of the lower half to the start of 16 bytes of its own.
+    fn spread64(self, a: Self::Vector) -> Self::Vector;
+    /// Undoes [`Simd::spread64`].
+    fn unspread64(self, a: Self::Vector) -> Self::Vector;
     /// All ones in each lane whose top bit is set.
     fn sign16(self, a: Self::Vector) -> Self::Vector;
     /// a − b modulo p, for unsigned lanes below p.

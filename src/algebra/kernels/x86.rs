@@ -118,6 +118,8 @@ impl Simd for Avx2 {
     operations! {
         fn splat128(table: &[u8; 16]) { _mm256_broadcastsi128_si256(bytemuck::cast(*table)) }
         fn shift_right16_by4(a) { _mm256_srli_epi16::<4>(a) }
+        fn spread64(a) { _mm256_permute4x64_epi64::<0b11_01_10_00>(a) }
+        fn unspread64(a) { _mm256_permute4x64_epi64::<0b11_01_10_00>(a) }
         fn sign16(a) { _mm256_srai_epi16::<15>(a) }
         fn sub_mod16(a, b, p) {
             // Whichever of the two is wrong has wrapped or saturated, and so is the larger.
@@ -180,6 +182,8 @@ impl<const EXTENDED: bool> Simd for Avx512<EXTENDED> {
     operations! {
         fn splat128(table: &[u8; 16]) { _mm512_broadcast_i32x4(bytemuck::cast(*table)) }
         fn shift_right16_by4(a) { _mm512_srli_epi16::<4>(a) }
+        fn spread64(a) { _mm512_permutexvar_epi64(_mm512_setr_epi64(0, 4, 1, 5, 2, 6, 3, 7), a) }
+        fn unspread64(a) { _mm512_permutexvar_epi64(_mm512_setr_epi64(0, 2, 4, 6, 1, 3, 5, 7), a) }
         fn sign16(a) { _mm512_srai_epi16::<15>(a) }
         fn sub_mod16(a, b, p) {
             let difference = _mm512_sub_epi16(a, b);

@@ -7,6 +7,10 @@ use crate::algebra::Polynomial;
 use crate::algebra::kernels::Product;
 use crate::error::ensure;
 
+/// A matrix this large comes from memory each time that it is read.
+const UNCACHED_BYTES: usize = 8 << 20;
+const SQUARINGS: usize = 5;
+
 impl Matrix {
     /// det(x·I − self), for a square matrix.
     pub fn characteristic_polynomial(&self) -> Result<Polynomial> {
@@ -61,6 +65,30 @@ impl Matrix {
 
     /// Grows `sequence` to `length` rows, each the one before it times this matrix.
     pub(crate) fn extend_sequence(&self, sequence: &mut Self, length: usize) {
+        // Fields that multiply by tables wait for those, not for memory.
+        let field = &self.field;
+        let is_vectorised = field.degree() == 1 || 256 % field.order() == 0;
+        let is_long = length >= sequence.rows + self.rows / 2;
+        if is_vectorised && is_long && size_of_val(&self.blocks[..]) >= UNCACHED_BYTES {
+            self.extend_in_strides(sequence, length);
+        } else {
+            self.extend_row_by_row(sequence, length);
+        }
+    }
+
+    /// Reads a power of the matrix once for many rows, which repays the squarings.
+    pub(super) fn extend_in_strides(&self, sequence: &mut Self, length: usize) {
+        let stride = 1 << SQUARINGS;
+        self.extend_row_by_row(sequence, sequence.rows.max(stride));
+        let power = (1..SQUARINGS).fold(self.mul(self), |power, _| power.mul(&power));
+        while sequence.rows < length {
+            let last = sequence.select_rows(sequence.rows - stride..sequence.rows);
+            sequence.append(&last.mul(&power));
+        }
+        sequence.resize_rows(length);
+    }
+
+    fn extend_row_by_row(&self, sequence: &mut Self, length: usize) {
         let (known, stride) = (sequence.rows, self.stride);
         sequence.resize_rows(length);
         for row in known..length {

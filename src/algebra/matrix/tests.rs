@@ -59,6 +59,8 @@ fn products_match_at_empty_and_ragged_shapes() {
     let ragged = [
         (1, 70, 300),
         (2, 5, 3),
+        (6, 37, 16),
+        (6, 37, 32),
         (7, 33, 65),
         (35, 51, 17),
         (33, 49, 260),
@@ -109,13 +111,16 @@ fn large_binary_products_match_those_of_a_few_rows() {
 }
 
 #[test]
-fn one_row_times_a_matrix_past_the_cache_matches() {
-    let mut rng = Rng::from_seed(8);
-    for (q, columns) in [(2, 90_000), (256, 11_000), (65521, 6000)] {
-        let field = Field::new(q).unwrap();
-        let b = Matrix::random(&field, 101, columns, &mut rng);
-        let a = Matrix::random(&field, 1, 101, &mut rng);
-        assert_eq!(a.mul(&b).to_rows(), plain_product(&a, &b));
+fn a_sequence_is_the_same_in_strides_as_row_by_row() {
+    let (field, mut rng) = (Field::new(131).unwrap(), Rng::from_seed(8));
+    let a = Matrix::random(&field, 40, 40, &mut rng);
+    for (known, length) in [(1, 5), (1, 101), (45, 101)] {
+        let mut plain = Matrix::random(&field, 1, 40, &mut rng);
+        a.extend_sequence(&mut plain, known);
+        let mut strides = plain.clone();
+        a.extend_sequence(&mut plain, length);
+        a.extend_in_strides(&mut strides, length);
+        assert_eq!(strides, plain);
     }
 }
 

@@ -5,7 +5,7 @@ use bytemuck::Zeroable;
 use super::centre32;
 use crate::algebra::field::Scalars;
 use crate::algebra::kernels::Kernel;
-use crate::algebra::kernels::rows::{Lanes, kernel_methods, lanes_context};
+use crate::algebra::kernels::rows::{Lanes, kernel_methods, lanes_context, lanes_of_inner};
 use crate::algebra::kernels::simd::Simd;
 use crate::algebra::kernels::tiles::{self, Column, Tiles, WORDS_AT_A_TIME};
 
@@ -50,7 +50,9 @@ fn centred(element: u8, p: u8) -> u8 {
 }
 
 impl<S: Simd> Kernel for Prime8<S> {
-    kernel_methods!(|prime, work| if S::MANY_REGISTERS {
+    kernel_methods!(|prime, work| if work.columns.len() <= Self::LANES / 2 {
+        tiles::multiply::<_, 4, 1>(&HalfWide(prime), work)
+    } else if S::MANY_REGISTERS {
         tiles::multiply::<_, 4, 1>(prime, work)
     } else {
         tiles::multiply::<_, 2, 1>(prime, work)
@@ -133,5 +135,48 @@ impl<S: Simd> Tiles for Prime8<S> {
             s.add16(low, s.zip_low8(target, zero)),
             s.add16(high, s.zip_high8(target, zero)),
         )
+    }
+}
+
+/// For a product with half a vector of columns, which then takes half the multiplications.
+struct HalfWide<'a, S: Simd>(&'a Prime8<S>);
+
+impl<S: Simd> Lanes for HalfWide<'_, S> {
+    lanes_of_inner!(Prime8<S>);
+}
+
+impl<S: Simd> Tiles for HalfWide<'_, S> {
+    const GROUP: usize = Prime8::<S>::GROUP;
+    const STEPS: usize = Prime8::<S>::STEPS;
+    const FEWEST_ROWS: usize = 0;
+    type Word = u32;
+    type Packed = [S::Vector; 2];
+    type Sums = [S::Vector; 2];
+
+    #[inline(always)]
+    fn pack_left(&self, words: &mut [u32], row: &[u8], negate: bool) {
+        self.0.pack_left(words, row, negate);
+    }
+
+    #[inline(always)]
+    fn pack_right(&self, packed: &mut Self::Packed, column: Column<'_, S::Vector>) {
+        let s = self.0.simd;
+        let ab = s.zip_low8(s.spread64(column.at(0)), s.spread64(column.at(1)));
+        let cd = s.zip_low8(s.spread64(column.at(2)), s.spread64(column.at(3)));
+        *packed = [s.zip_low16(ab, cd), s.zip_high16(ab, cd)];
+    }
+
+    #[inline(always)]
+    fn step(&self, [low, high]: &mut Self::Sums, word: u32, packed: &Self::Packed) {
+        let (s, word) = (self.0.simd, self.0.simd.splat32(word));
+        (*low, *high) = (s.dot8(*low, packed[0], word), s.dot8(*high, packed[1], word));
+    }
+
+    #[inline(always)]
+    fn finish(&self, target: S::Vector, [a, b]: Self::Sums) -> S::Vector {
+        let (s, p, zero) = (self.0.simd, self.0.scalars.p, Zeroable::zeroed());
+        let sums = s.pack_i32(centre32(s, a, p), centre32(s, b, p));
+        // The other half of the target is padding, and stays zero.
+        s.unspread64(self.0.narrow(s.add16(sums, s.zip_low8(s.spread64(target), zero)), zero))
     }
 }
