@@ -15,9 +15,11 @@ use crate::algebra::blocks::Blocks;
 use crate::algebra::field::Scalars;
 use crate::algebra::storage::Block;
 
+type Logarithms = (usize, usize);
+
 /// For each degree, a primitive polynomial and the logarithms of some (aᵢ, cᵢ) to the base of its
 /// root. Multiplying both by a cube root of 1 gives the other two thirds of the terms.
-const FORMULAS: [(u32, u32, &[(usize, usize)]); 3] = [
+const FORMULAS: [(u32, u32, &[Logarithms]); 3] = [
     (2, 0b111, &[(0, 0)]),
     (4, 0b1_0011, &[(0, 12), (1, 3), (2, 14)]),
     (8, 0x11d, &[(0, 115), (9, 210), (11, 202), (28, 79), (34, 241), (40, 159), (42, 45), (74, 3)]),
@@ -47,7 +49,7 @@ impl Formula {
         let powers: Vec<u32> =
             std::iter::successors(Some(1), |&x| Some(f.mul(x, root))).take(order).collect();
         let trace = |x| (1..f.k).fold(x, |sum, _| f.mul(sum, sum) ^ x);
-        let term = |(a, c): (usize, usize)| {
+        let term = |(a, c): Logarithms| {
             let bits = (0..f.k).map(|bit| trace(f.mul(powers[a % order], 1 << bit)) << bit);
             (bits.sum(), powers[c % order])
         };

@@ -6,6 +6,7 @@
 
 use bytemuck::Zeroable;
 
+use super::basis::reduced_basis;
 use super::{Echelon, dot, is_zero};
 use crate::algebra::kernels::Bitwise;
 
@@ -118,21 +119,26 @@ impl<S: Bitwise> Alternating<S> {
         true
     }
 
-    /// For each index that no step took, the lanes that have no pivot there.
-    pub(crate) fn free_columns(&self) -> Vec<S::Vector> {
+    /// Flags, of which each lane has as many set as its kernel has dimensions.
+    pub(crate) fn corank_flags(&self) -> Vec<S::Vector> {
         self.rest.free_columns()
     }
 
-    /// As [`Echelon::next_kernel_vector`].
-    pub(crate) fn next_kernel_vector(
-        &self,
-        free: &mut [S::Vector],
-        vector: &mut [S::Vector],
-    ) -> bool {
-        let (s, pitch) = (self.simd, pitch(self.size));
-        if !self.rest.next_kernel_vector(free, &mut vector[self.done..]) {
-            return false;
+    /// As [`Echelon::kernel`], with the same vectors. Where the steps ended depends on the other
+    /// lanes, and so on the vector's width, which must not show in a search's result.
+    pub(crate) fn kernel(&self, most: usize) -> Vec<Vec<S::Vector>> {
+        if self.done == 0 {
+            return self.rest.kernel(most);
         }
+        let vectors = self.rest.kernel(self.size).into_iter().map(|tail| self.completed(&tail));
+        reduced_basis(self.simd, vectors.collect(), most)
+    }
+
+    /// The kernel vector that a kernel vector of the rest stands for.
+    fn completed(&self, tail: &[S::Vector]) -> Vec<S::Vector> {
+        let (s, pitch) = (self.simd, pitch(self.size));
+        let mut vector = vec![Zeroable::zeroed(); self.size];
+        vector[self.done..].copy_from_slice(tail);
         s.enter(
             #[inline(always)]
             || {
@@ -147,7 +153,7 @@ impl<S: Bitwise> Alternating<S> {
                 }
             },
         );
-        true
+        vector
     }
 }
 
@@ -246,7 +252,6 @@ pub(crate) fn add_wedges<S: Bitwise>(
 }
 
 #[inline(always)]
-#[expect(clippy::needless_range_loop, reason = "constant index ranges unroll into registers")]
 fn add_tile<S: Bitwise, const HEIGHT: usize>(
     s: S,
     tile: &mut [[S::Vector; 4]],
@@ -283,7 +288,7 @@ mod tests {
     use super::*;
     use crate::algebra::kernels::{Level, Task, dispatch};
     use crate::algebra::sliced::lanes;
-    use crate::{Field, Matrix, Rng, Subspace, Tensor};
+    use crate::{Field, Matrix, Rng, Tensor};
 
     /// Checks every lane's kernel, where one lane's matrix has this rank at most.
     struct Check {
@@ -316,9 +321,7 @@ mod tests {
             alternating.eliminate();
 
             let mut kernels = vec![Matrix::zeros(&field, 0, size); lanes::<S>()];
-            let (mut free, mut vector) =
-                (alternating.free_columns(), vec![Zeroable::zeroed(); size]);
-            while alternating.next_kernel_vector(&mut free, &mut vector) {
+            for vector in alternating.kernel(size) {
                 let bytes: &[u8] = cast_slice(&vector);
                 for (lane, kernel) in kernels.iter_mut().enumerate() {
                     let bit = |_, j| u32::from(bytes[place(j, lane)] >> (lane % 8) & 1);
@@ -326,13 +329,15 @@ mod tests {
                 }
             }
             for (kernel, matrix) in kernels.into_iter().zip(matrices) {
-                assert_eq!(Subspace::span(kernel), Subspace::span(matrix.into_kernel()));
+                let mut expected = matrix.into_kernel();
+                expected.resize_rows(expected.rows().max(kernel.rows()));
+                assert_eq!(kernel, expected);
             }
         }
     }
 
     #[test]
-    fn each_lane_gets_its_own_kernel_wherever_the_steps_end() {
+    fn each_lane_gets_the_same_kernel_basis_wherever_the_steps_end() {
         let cases = [(1, 1), (7, 7), (14, 14), (27, 40), (45, 0), (45, 18), (46, 16), (70, 90)];
         for (level, (size, odd_rank)) in Level::ALL.into_iter().flat_map(|l| cases.map(|c| (l, c)))
         {

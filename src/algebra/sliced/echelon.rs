@@ -5,6 +5,7 @@
 
 use bytemuck::Zeroable;
 
+use super::basis::take_first;
 use super::{dot, is_zero};
 use crate::algebra::kernels::Bitwise;
 
@@ -130,31 +131,24 @@ impl<S: Bitwise> Echelon<S> {
         (0..self.size).map(|column| simd.xor(self.row(column)[0], simd.splat32(u32::MAX))).collect()
     }
 
-    /// Writes each lane's next kernel vector, or zero, and takes its column out of `free`.
-    /// Returns whether any lane had one.
-    pub(crate) fn next_kernel_vector(
-        &self,
-        free: &mut [S::Vector],
-        vector: &mut [S::Vector],
-    ) -> bool {
-        let s = self.simd;
+    /// Up to `most` layers of kernel vectors: for each free column of a lane in turn, the one that
+    /// is 1 there and 0 at the others. A lane that has no more gets zeros.
+    pub(crate) fn kernel(&self, most: usize) -> Vec<Vec<S::Vector>> {
+        let (s, mut free, mut layers) = (self.simd, self.free_columns(), Vec::new());
         s.enter(
             #[inline(always)]
             || {
-                let mut served = Zeroable::zeroed();
-                for (free, entry) in free.iter_mut().zip(vector.iter_mut()) {
-                    *entry = s.xor(*free, s.and(*free, served));
-                    (*free, served) = (s.xor(*free, *entry), s.xor(served, *entry));
+                while layers.len() < most
+                    && let Some(mut vector) = take_first(s, &mut free)
+                {
+                    for column in (0..self.size).rev() {
+                        let sum = dot(s, &self.row(column)[1..], &vector[column + 1..]);
+                        vector[column] = s.xor(vector[column], sum);
+                    }
+                    layers.push(vector);
                 }
-                if is_zero::<S>(served) {
-                    return false;
-                }
-                for column in (0..self.size).rev() {
-                    let sum = dot(s, &self.row(column)[1..], &vector[column + 1..]);
-                    vector[column] = s.xor(vector[column], sum);
-                }
-                true
             },
-        )
+        );
+        layers
     }
 }

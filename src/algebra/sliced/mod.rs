@@ -2,6 +2,7 @@
 //! small matrices, one in each bit, or lane.
 
 mod alternating;
+mod basis;
 mod echelon;
 mod map;
 

@@ -137,19 +137,14 @@ impl<S: Bitwise> Sliced<S> {
         count
     }
 
-    /// Stores the vectors that `next` writes, until it has no more, as the layers of the items from
-    /// `first` on.
+    /// Stores `vectors` as the layers of the items from `first` on.
     fn store_kernel(
         &self,
         layers: &mut Vec<Tuples>,
         (first, items, size): (usize, usize, usize),
-        mut next: impl FnMut(&mut [S::Vector]) -> bool,
+        vectors: &[Vec<S::Vector>],
     ) {
-        let mut vector = vec![Zeroable::zeroed(); size * self.n];
-        for depth in 0..DEEPEST_KERNEL {
-            if !next(&mut vector) {
-                break;
-            }
+        for (depth, vector) in vectors.iter().enumerate() {
             if depth == layers.len() {
                 layers.push(Tuples::zeros(self.n, size, items));
             }
@@ -194,17 +189,14 @@ impl<S: Bitwise> Engine for Sliced<S> {
                 .zip(&mut self.sums)
                 .for_each(|(block, sums)| LinearMap::prepare(simd, block, sums));
             let place = (part * lanes::<S>(), samples.len() / stride, blocks);
-            if blocks == 1 {
+            let kernel = if blocks == 1 {
                 self.eliminate_combinations();
-                let free = &mut self.alternating.free_columns();
-                self.store_kernel(&mut layers, place, |x| {
-                    self.alternating.next_kernel_vector(free, x)
-                });
+                self.alternating.kernel(DEEPEST_KERNEL)
             } else {
                 self.eliminate_blow_ups(blocks);
-                let free = &mut self.echelon.free_columns();
-                self.store_kernel(&mut layers, place, |x| self.echelon.next_kernel_vector(free, x));
-            }
+                self.echelon.kernel(DEEPEST_KERNEL)
+            };
+            self.store_kernel(&mut layers, place, &kernel);
         }
         layers
     }
@@ -249,7 +241,7 @@ impl<S: Bitwise> Engine for Sliced<S> {
     fn passes(&mut self, form: &LaneForm, defect: i64) -> Vec<bool> {
         let free = |this: &mut Self, part| {
             this.eliminate_gram(part, form);
-            this.alternating.free_columns()
+            this.alternating.corank_flags()
         };
         // The border adds the form's corank both to the order and to the rank allowed.
         let least = (self.load.1 * form.images_under(self.load.2)) as i64 - defect;
@@ -258,34 +250,29 @@ impl<S: Bitwise> Engine for Sliced<S> {
 
     fn extensions(&mut self, form: &LaneForm) -> Vec<Tuples> {
         let (simd, n, items, mut layers) = (self.simd, self.n, self.load.0, Vec::new());
-        let mut sums = std::mem::take(&mut self.sums[0]);
         for part in 0..items.div_ceil(lanes::<S>()) {
             let count = self.eliminate_gram(part, form);
-            let mut relation = vec![Zeroable::zeroed(); count + n - form.rank];
-            let (free, pitch) = (&mut self.alternating.free_columns(), pitch(relation.len()));
-            self.store_kernel(&mut layers, (part * lanes::<S>(), items, 1), |vector| {
-                if !self.alternating.next_kernel_vector(free, &mut relation) {
-                    return false;
-                }
-                // A kernel vector (c, t) of the Gram matrix stands for c·C·M⁻¹ + t·ker M.
+            let mut kernel = self.alternating.kernel(DEEPEST_KERNEL);
+            // A kernel vector (c, t) of the Gram matrix stands for c·C·M⁻¹ + t·ker M.
+            for relation in &mut kernel {
                 let (factors, along_kernel) = relation.split_at(count);
+                let mut vector = vec![Zeroable::zeroed(); n];
+                let rows = self.coordinates.chunks(pitch(relation.len())).take(form.rank);
                 simd.enter(
                     #[inline(always)]
                     || {
-                        for (place, row) in
-                            self.coordinates.chunks(pitch).take(form.rank).enumerate()
-                        {
+                        for (place, row) in rows.enumerate() {
                             vector[place ^ 1] = dot(simd, row, factors);
                         }
                     },
                 );
                 vector[form.rank..].copy_from_slice(along_kernel);
-                LinearMap::prepare(simd, vector, &mut sums);
-                form.from_basis.apply(simd, &sums, 0, vector, 1);
-                true
-            });
+                LinearMap::prepare(simd, &vector, &mut self.sums[0]);
+                form.from_basis.apply(simd, &self.sums[0], 0, &mut vector, 1);
+                *relation = vector;
+            }
+            self.store_kernel(&mut layers, (part * lanes::<S>(), items, 1), &kernel);
         }
-        self.sums[0] = sums;
         layers
     }
 }
@@ -303,6 +290,23 @@ mod tests {
             .iter()
             .for_each(|layer| rows.push_row(&layer.matrix(item, field).to_rows().concat()));
         Subspace::span(rows)
+    }
+
+    #[test]
+    fn every_width_gives_the_same_layers() {
+        let (field, mut rng) = (Field::new(2).unwrap(), Rng::from_seed(2));
+        let tensor = Tensor::random(&field, 46, 19, &mut rng).unwrap();
+        let samples: Vec<u64> = (0..512).map(|_| rng.next_u64()).collect();
+        let form = LaneForm::new(&tensor, &[1; 19]);
+        let mut tuples = Tuples::zeros(46, 1, 512);
+        tuples.words.fill_with(|| rng.next_u64() >> 18);
+        let [portable, avx2, avx512] = Level::ALL.map(|level| {
+            let mut engine = new(&tensor, level);
+            engine.load(&tuples, 19);
+            let layers = engine.extensions(&form).into_iter().chain(engine.kernels(&samples, 1, 1));
+            layers.map(|layer| layer.words).collect::<Vec<_>>()
+        });
+        assert!(portable.len() >= 4 && portable == avx2 && portable == avx512);
     }
 
     #[test]
