@@ -1,5 +1,6 @@
 """The GIL, Ctrl-C, forks, progress, and the command in the wheel."""
 
+import functools
 import multiprocessing
 import signal
 import subprocess
@@ -21,7 +22,10 @@ def hard_instance():
 
 def interrupt(words):
     """Sends Ctrl-C once the program has reported something, and returns how it ended."""
-    with subprocess.Popen(words, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as process:
+    # A shell's background job ignores Ctrl-C, and its children would inherit that.
+    listen = functools.partial(signal.signal, signal.SIGINT, signal.SIG_DFL)
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
+    with subprocess.Popen(words, preexec_fn=listen, **pipes) as process:
         try:
             assert process.stderr.readline()
             process.send_signal(signal.SIGINT)
