@@ -1,6 +1,5 @@
 """F4 against Singular, the outside engines, and the exports in the programs they are for."""
 
-import importlib.util
 import json
 import os
 import random
@@ -15,20 +14,10 @@ sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "benches/targets"))
 from groebner import cyclic, find_msolve, katsura  # noqa: E402
 
 PLANTED = str(Path(os.environ["PLANTED"]).resolve())
-# The interpreter of an installation of Sage, or of the passagemath packages.
-SAGE_PYTHON = os.environ.get("SAGE_PYTHON") or (
-    importlib.util.find_spec("passagemath_singular") and sys.executable
-)
-SAGE_RUNNER = """
-import sys
-from passagemath_singular import *
-from sage.repl.preparse import preparse_file
-exec(preparse_file(open(sys.argv[1]).read()))
-"""
 COMMANDS = {
     "singular": [shutil.which("Singular"), "-q", "-t", "--no-rc"],
     "gap": [shutil.which("gap"), "-q", "-A", "--quitonbreak"],
-    "sage": [SAGE_PYTHON, "-c", SAGE_RUNNER],
+    "sage": [shutil.which("sage")],
     "msolve": [find_msolve(), "-g", "2", "-f"],
 }
 RINGS = {
@@ -62,8 +51,9 @@ def require(program):
 
 def run_script(program, script, folder):
     require(program)
-    (folder / "script").write_text(script)
-    printed = run([*COMMANDS[program], folder / "script"])
+    path = folder / f"script.{program}"
+    path.write_text(script)
+    printed = run([*COMMANDS[program], path])
     assert "?" not in printed and "rror" not in printed, printed[:2000]
     return printed
 

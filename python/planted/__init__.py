@@ -5,7 +5,7 @@
 >>> planted.solve(instance).basis.shape
 (20, 60)
 
-Matrices and tensors are NumPy arrays, nested lists or `galois` arrays, and vectors are rows.
+Matrices and tensors are NumPy, `galois` or Sage arrays, or nested lists, and vectors are rows.
 An element of GF(p^k) is the integer whose base-p digits are its coefficients.
 """
 

@@ -7,6 +7,7 @@ from typing import Any, TypeAlias
 import numpy as np
 import numpy.typing as npt
 
+from . import _sage
 from ._arguments import whole
 from ._errors import InvalidInputError, LimitError
 
@@ -25,6 +26,7 @@ def integers(name: str, value: object, *dimensions: int) -> AnyArray:
     """
     if isinstance(value, np.ma.MaskedArray) and np.any(value.mask):
         raise InvalidInputError(f"{name} has masked entries: fill them in")
+    value = _sage.as_integers(value)
     try:
         array = np.asarray(value)
         # NumPy turns a list into floats, and rounds, if no integer type holds all of it.

@@ -10,12 +10,12 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from . import _native
+from . import _native, _sage
 from ._arguments import count, optional_count
 from ._arrays import AnyArray, Array, integers, refuse_entry
 from ._errors import InvalidInputError
 
-# The order of a field, or a class from `galois.GF`.
+# The order of a field, a class from `galois.GF`, or one of Sage's finite fields.
 Order: TypeAlias = int | type[AnyArray]
 
 # An extension field's tables take a while to build.
@@ -43,7 +43,7 @@ class Field:
         return f"GF({self.q})" + (f" with modulus {self.modulus}" if self.modulus else "")
 
     def joined(self, *values: object) -> Field:
-        """This field, which every `galois` array and tensor among `values` must also be over."""
+        """This field, which every array and tensor among `values` that has a field must be over."""
         field = self
         for other in _fields_in(values):
             if (other.q, other.modulus) != (self.q, self.modulus):
@@ -133,7 +133,7 @@ def find_field(q: Order | None, modulus: int | None, *values: object) -> Field |
     """The one field that `q`, `modulus` and the arrays among `values` name, if they name any."""
     carried = next(_fields_in((q, *values)), None)
     modulus = optional_count("modulus", modulus, most=2**64 - 1)
-    if q is None or _galois_field(q):
+    if q is None or _galois_field(q) or _sage.is_field(q):
         if carried is None:
             return None
         order = carried.q
@@ -147,7 +147,7 @@ def find_field(q: Order | None, modulus: int | None, *values: object) -> Field |
 def field_of(q: Order | None, modulus: int | None, *values: object) -> Field:
     field = find_field(q, modulus, *values)
     if field is None:
-        raise InvalidInputError("the field is missing: give q=, or use galois arrays")
+        raise InvalidInputError("the field is missing: give q=, or use galois or Sage arrays")
     return field
 
 
@@ -161,12 +161,14 @@ def _galois_field(kind: Any) -> Field | None:
 
 
 def _fields_in(values: list[Any] | tuple[Any, ...], depth: int = 3) -> Iterator[Field]:
-    """The fields that values carry. NumPy forgets those of `galois` arrays that stand in a list."""
+    """The fields that values carry. NumPy forgets those of arrays that stand in a list."""
     for value in values:
         if isinstance(value, OverField):
             yield value._field
         elif isinstance(value, list | tuple):
-            if depth and value and isinstance(value[0], list | tuple | np.ndarray):
+            if depth and _sage.holds_arrays(value):
                 yield from _fields_in(value, depth - 1)
         elif field := _galois_field(value if isinstance(value, type) else type(value)):
             yield field
+        elif named := _sage.order_and_modulus(value):
+            yield Field.new(count("q", named[0]), named[1])

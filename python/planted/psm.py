@@ -19,7 +19,7 @@ from typing import Any, NoReturn
 
 import numpy as np
 
-from . import _native, _tables
+from . import _native, _sage, _tables
 from ._arguments import File, FilePath, content, is_pasted
 from ._arrays import Array, integers
 from ._control import control
@@ -58,6 +58,7 @@ class Key:
         The same input gives the same message again, and any other an `InvalidInputError`. An
         input that is refused spends nothing.
         """
+        value = _sage.as_integers(value)
         if isinstance(value, list | np.ndarray) and np.ndim(value) > 0:
             text = ",".join(map(str, integers("the input", value, 1, 2).flat))
         else:
