@@ -21,6 +21,8 @@ mod rows;
 mod russians;
 mod simd;
 pub(super) mod squares;
+#[cfg(target_arch = "x86_64")]
+mod strassen;
 mod tiles;
 #[cfg(target_arch = "x86_64")]
 mod x86;

@@ -1,5 +1,7 @@
 //! The loops that add multiples of rows, written once for every representation.
 
+use std::ops::Range;
+
 use bytemuck::{Pod, Zeroable, cast_slice, cast_slice_mut};
 
 use super::{Elimination, NO_PIVOT, Product};
@@ -123,11 +125,13 @@ pub(super) fn eliminate<L: Lanes>(lanes: &L, work: Elimination<'_>) {
     let Elimination { rows, stride, columns, pivots, reduced } = work;
     storage::with_scratch(stride, |scratch| {
         let (rows, scratch) = (cast_slice_mut(rows), cast_slice_mut(scratch));
-        let stride = stride * L::PER_BLOCK;
+        let (stride, height) = (stride * L::PER_BLOCK, pivots.len());
         let (start, end) = (columns.start / L::LANES, columns.end.div_ceil(L::LANES));
         lanes.enter(
             #[inline(always)]
             || {
+                // The rows below are zero left of this column.
+                let mut cleared = columns.start;
                 for (index, pivot) in pivots.iter_mut().enumerate() {
                     let row: &mut [L::Vector] = &mut rows[index * stride..][..end];
                     let Some(offset) = storage::leading(cast_slice(&row[start..]), L::BITS) else {
@@ -136,6 +140,13 @@ pub(super) fn eliminate<L: Lanes>(lanes: &L, work: Elimination<'_>) {
                     };
                     *pivot = start * L::LANES + offset;
                     let (first, lane) = (*pivot / L::LANES, *pivot % L::LANES);
+                    let live = cleared / L::LANES..end;
+                    cleared += usize::from(*pivot == cleared);
+                    let work_below = (height - index - 1) * live.len();
+                    if L::BITS == 32 && !reduced && work_below < VECTORS_PER_INVERSE {
+                        cross_multiply(lanes, &mut rows[index * stride..], stride, *pivot, live);
+                        continue;
+                    }
                     let clearing = &mut scratch[first..end];
                     prepare_pivot(lanes, &mut row[first..], lane, clearing, reduced);
                     let (above, rest) = rows.split_at_mut(index * stride);
@@ -147,6 +158,29 @@ pub(super) fn eliminate<L: Lanes>(lanes: &L, work: Elimination<'_>) {
             },
         );
     });
+}
+
+/// A prime too large for a table of inverses can scale this many vectors in the time of one.
+const VECTORS_PER_INVERSE: usize = 48;
+
+/// Clears the first row's pivot column from the others, scaling them by the pivot's entry.
+#[inline(always)]
+fn cross_multiply<L: Lanes>(
+    lanes: &L,
+    rows: &mut [L::Vector],
+    stride: usize,
+    column: usize,
+    live: Range<usize>,
+) {
+    let entry = |row: &[L::Vector]| storage::entry(cast_slice(row), L::BITS, column);
+    let (pivot, below) = rows.split_at_mut(stride);
+    let scale = lanes.factor(lanes.scalars().neg(entry(pivot)));
+    for row in below.chunks_exact_mut(stride) {
+        let factor = lanes.factor(entry(row));
+        for (x, &y) in row[live.clone()].iter_mut().zip(&pivot[live.clone()]) {
+            *x = lanes.add_scaled(lanes.add_scaled(Zeroable::zeroed(), *x, scale), y, factor);
+        }
+    }
 }
 
 /// Fills `clearing` with the multiple of `row` that, scaled by any entry, cancels that entry.

@@ -7,7 +7,7 @@ use bytemuck::Pod;
 
 /// What GF(2) needs, and every processor has.
 pub(crate) trait Bitwise: Copy + Send + Sync + 'static {
-    type Vector: Pod;
+    type Vector: Pod + Send + Sync;
 
     /// Runs `work` compiled for this instruction set. It, and all that it calls, must be
     /// `#[inline(always)]`, or the operations stay function calls.

@@ -6,6 +6,7 @@ use super::binary::{Affine, Shuffles};
 use super::bits::Bits;
 use super::primes::{Prime8, Prime16, Prime32};
 use super::simd::{Bitwise, Simd};
+use super::strassen::Strassen;
 use super::{Kernel, Level, entry_bits};
 use crate::algebra::field::Scalars;
 
@@ -34,8 +35,13 @@ pub(super) fn kernels(scalars: &Scalars, cap: Level) -> impl Iterator<Item = Box
         (_, 8 | 16) if scalars.k == 1 => Some(short_prime_kernel(simd, scalars)),
         _ => None,
     });
+    // The sizes at which halving pays were measured on AVX2 alone.
+    let halved = |plain| match scalars.p {
+        2 => plain,
+        _ => Box::new(Strassen::new(plain, scalars)) as Box<dyn Kernel>,
+    };
     best.chain(avx512.into_iter().filter_map(|simd| kernel(simd, scalars)))
-        .chain(avx2.into_iter().filter_map(|simd| kernel(simd, scalars)))
+        .chain(avx2.into_iter().filter_map(|simd| kernel(simd, scalars)).map(halved))
 }
 
 fn short_prime_kernel<S: Simd>(simd: S, scalars: &Scalars) -> Box<dyn Kernel> {
@@ -99,6 +105,24 @@ impl Bitwise for Avx2 {
     }
 }
 
+/// `_mm256_mulhi_epu16`, which the compiler turns into five instructions if a loop fixes an operand.
+#[inline]
+#[target_feature(enable = "avx2")]
+fn mul_high_u16_avx2(a: __m256i, b: __m256i) -> __m256i {
+    let high;
+    // SAFETY: the instruction is AVX2's, and writes only its output register.
+    unsafe {
+        std::arch::asm!(
+            "vpmulhuw {}, {}, {}",
+            lateout(ymm_reg) high,
+            in(ymm_reg) a,
+            in(ymm_reg) b,
+            options(pure, nomem, nostack, preserves_flags),
+        );
+    }
+    high
+}
+
 impl Simd for Avx2 {
     const MANY_REGISTERS: bool = false;
 
@@ -107,7 +131,7 @@ impl Simd for Avx2 {
         add64 = _mm256_add_epi64, sub16 = _mm256_sub_epi16, sub32 = _mm256_sub_epi32,
         sub64 = _mm256_sub_epi64, min_u8 = _mm256_min_epu8, min_u32 = _mm256_min_epu32,
         mul_low16 = _mm256_mullo_epi16, mul_low32 = _mm256_mullo_epi32,
-        mul_high_u16 = _mm256_mulhi_epu16, mul_round16 = _mm256_mulhrs_epi16,
+        mul_high_u16 = mul_high_u16_avx2, mul_round16 = _mm256_mulhrs_epi16,
         mul_wide32 = _mm256_mul_epu32, pair_sums8 = _mm256_maddubs_epi16,
         zip_low8 = _mm256_unpacklo_epi8, zip_high8 = _mm256_unpackhi_epi8,
         zip_low16 = _mm256_unpacklo_epi16, zip_high16 = _mm256_unpackhi_epi16,
@@ -121,6 +145,9 @@ impl Simd for Avx2 {
         fn spread64(a) { _mm256_permute4x64_epi64::<0b11_01_10_00>(a) }
         fn unspread64(a) { _mm256_permute4x64_epi64::<0b11_01_10_00>(a) }
         fn sign16(a) { _mm256_srai_epi16::<15>(a) }
+        fn splat16(value: u32) {
+            _mm256_set1_epi16(value as i16)
+        }
         fn sub_mod16(a, b, p) {
             // Whichever of the two is wrong has wrapped or saturated, and so is the larger.
             _mm256_min_epu16(_mm256_sub_epi16(a, b), _mm256_adds_epu16(a, _mm256_sub_epi16(p, b)))

@@ -83,30 +83,66 @@ fn products_match_at_empty_and_ragged_shapes() {
     }
 }
 
+/// On more threads each would get too few rows for the large kernels.
+fn on_one_thread<T: Send>(work: impl FnOnce() -> T + Send) -> T {
+    rayon::ThreadPoolBuilder::new().num_threads(1).build().unwrap().install(work)
+}
+
+/// Freivalds's check, which a wrong product passes with a chance below 2^−20.
+fn check_large_product(field: &Field, shape: (usize, usize, usize), rng: &mut Rng) {
+    let (rows, inner, columns) = shape;
+    let [a, b, start] = [(rows, inner), (inner, columns), (rows, columns)]
+        .map(|(rows, columns)| Matrix::random(field, rows, columns, rng));
+    let mut sum = start.clone();
+    on_one_thread(|| sum.add_product(&a, &b));
+    let probe = Matrix::random(field, 20, rows, rng);
+    let mut expected = probe.mul(&start);
+    expected.add_product(&probe.mul(&a), &b);
+    assert_eq!(probe.mul(&sum), expected, "{a:?} by {b:?}");
+}
+
 #[test]
 fn large_binary_products_match_those_of_a_few_rows() {
     let mut rng = Rng::from_seed(7);
     let conway = [2, 4, 16, 256].map(|q| Field::new(q).unwrap());
     let others =
         [(16, 31), (256, 283)].map(|(q, modulus)| Field::with_modulus(q, modulus).unwrap());
-    // On more threads each would get too few rows for the large kernels.
-    let one_thread = rayon::ThreadPoolBuilder::new().num_threads(1).build().unwrap();
     for field in conway.into_iter().chain(others).flat_map(|field| field.with_each_kernel()) {
         let shapes: &[_] = match field.order() {
             2 => &[(257, 97, 300), (1030, 515, 1600), (4100, 6200, 1030)],
             _ => &[(257, 259, 350), (260, 515, 700)],
         };
-        for &(rows, inner, columns) in shapes {
-            let [a, b, start] = [(rows, inner), (inner, columns), (rows, columns)]
-                .map(|(rows, columns)| Matrix::random(&field, rows, columns, &mut rng));
-            let mut sum = start.clone();
-            one_thread.install(|| sum.add_product(&a, &b));
-            // Freivalds's check, which a wrong product passes with a chance below 2^−20.
-            let probe = Matrix::random(&field, 20, rows, &mut rng);
-            let mut expected = probe.mul(&start);
-            expected.add_product(&probe.mul(&a), &b);
-            assert_eq!(probe.mul(&sum), expected, "{a:?} by {b:?}");
+        shapes.iter().for_each(|&shape| check_large_product(&field, shape, &mut rng));
+    }
+}
+
+#[test]
+fn halved_products_match_those_of_a_few_rows() {
+    let mut rng = Rng::from_seed(9);
+    // Quarters that overhang the rows, the inner side and the columns; the last is halved twice.
+    let cases = [
+        (3, (1025, 1150, 1215)),
+        (139, (1024, 1215, 1150)),
+        (65521, (513, 605, 570)),
+        ((1 << 31) - 1, (515, 527, 555)),
+    ];
+    for (q, shape) in cases {
+        for field in Field::new(q).unwrap().with_each_kernel() {
+            check_large_product(&field, shape, &mut rng);
         }
+    }
+}
+
+#[test]
+fn an_elimination_with_halved_products_finds_the_planted_echelon_form() {
+    let mut rng = Rng::from_seed(10);
+    for field in Field::new((1 << 31) - 1).unwrap().with_each_kernel() {
+        let (rank, columns) = (640, 955);
+        let free = Matrix::random(&field, rank, columns, &mut rng);
+        let entry = |i, j| if j < rank { u32::from(i == j) } else { free.get(i, j) };
+        let echelon = Matrix::from_fn(&field, rank, columns, entry);
+        let mixed = Matrix::random(&field, rank, rank, &mut rng).mul(&echelon);
+        assert_eq!(on_one_thread(|| mixed.echelon()), echelon);
     }
 }
 
@@ -154,6 +190,24 @@ fn scaled_sums_match_on_every_pair_of_a_byte_field() {
             sum.add_scaled(c, &x);
             let plain = |i, j| field.add(start.get(i, j), field.mul(c, j as u32));
             assert_eq!(sum, Matrix::from_fn(&field, 3, q, plain));
+        }
+    }
+}
+
+#[test]
+fn ranks_of_sparse_matrices_match() {
+    let mut rng = Rng::from_seed(11);
+    for field in fields() {
+        for (rows, columns) in [(12, 40), (30, 30), (45, 20), (70, 60)] {
+            // Pivots come out of order, and the product keeps the rank short of full.
+            let mut sparse = |rows, columns| {
+                let [values, mask] =
+                    [0, 1].map(|_| Matrix::random(&field, rows, columns, &mut rng));
+                let entry = |i, j| if mask.get(i, j) % 4 == 1 { values.get(i, j) } else { 0 };
+                Matrix::from_fn(&field, rows, columns, entry)
+            };
+            let a = sparse(rows, 9).mul(&sparse(9, columns));
+            assert_eq!(a.rank(), plain_echelon(&a).0.len(), "{a:?}");
         }
     }
 }

@@ -10,36 +10,32 @@ use crate::algebra::kernels::rows::{Lanes, kernel_methods, lanes_context};
 use crate::algebra::kernels::simd::Simd;
 use crate::algebra::kernels::tiles::{self, Column, Tiles};
 
-pub(in crate::algebra::kernels) struct Prime16<S> {
+pub(in crate::algebra::kernels) struct Prime16<S: Simd> {
     simd: S,
     scalars: Scalars,
-    /// p⁻¹ modulo 2^16.
-    inverse: u32,
+    /// p and p⁻¹ modulo 2^16, in every lane: the loops load them again after each store.
+    p: S::Vector,
+    inverse: S::Vector,
     lifted_256: u32,
 }
 
 impl<S: Simd> Prime16<S> {
     pub(in crate::algebra::kernels) fn new(simd: S, scalars: &Scalars) -> Self {
-        let (inverse, lifted_256) = (inverse_modulo_word(scalars.p), scalars.reduce(256 << 16));
-        Self { simd, scalars: scalars.clone(), inverse, lifted_256 }
+        let [p, inverse] = [scalars.p, inverse_modulo_word(scalars.p)].map(|x| simd.splat16(x));
+        Self { simd, scalars: scalars.clone(), p, inverse, lifted_256: scalars.reduce(256 << 16) }
     }
 
     /// Two residues whose difference is x · factor / 2^16: Montgomery's reduction.
     #[inline(always)]
     fn product(&self, x: S::Vector, [factor, scaled]: [S::Vector; 2]) -> (S::Vector, S::Vector) {
         let s = self.simd;
-        (s.mul_high_u16(x, factor), s.mul_high_u16(s.mul_low16(x, scaled), self.p()))
-    }
-
-    #[inline(always)]
-    fn p(&self) -> S::Vector {
-        self.simd.splat16(self.scalars.p)
+        (s.mul_high_u16(x, factor), s.mul_high_u16(s.mul_low16(x, scaled), self.p))
     }
 
     /// A congruent value that fits a signed lane.
     #[inline(always)]
     fn signed(&self, x: S::Vector) -> S::Vector {
-        self.simd.sub16(x, self.simd.and(self.simd.sign16(x), self.p()))
+        self.simd.sub16(x, self.simd.and(self.simd.sign16(x), self.p))
     }
 
     #[inline(always)]
@@ -68,13 +64,13 @@ impl<S: Simd> Lanes for Prime16<S> {
     #[inline(always)]
     fn factor(&self, element: u32) -> Self::Factor {
         let factor = self.simd.splat16(element);
-        [factor, self.simd.mul_low16(factor, self.simd.splat16(self.inverse))]
+        [factor, self.simd.mul_low16(factor, self.inverse)]
     }
 
     #[inline(always)]
     fn add_scaled(&self, sum: S::Vector, x: S::Vector, factor: Self::Factor) -> S::Vector {
         let (plus, minus) = self.product(x, factor);
-        self.simd.sub_mod16(sum, self.simd.sub_mod16(minus, plus, self.p()), self.p())
+        self.simd.sub_mod16(sum, self.simd.sub_mod16(minus, plus, self.p), self.p)
     }
 
     #[inline(always)]
@@ -108,7 +104,7 @@ impl<S: Simd> Tiles for Prime16<S> {
     fn pack_right(&self, packed: &mut Self::Packed, column: Column<'_, S::Vector>) {
         let (s, b) = (self.simd, column.at(0));
         let (plus, minus) = self.product(b, self.factor(self.lifted_256));
-        let (b, shifted) = (self.signed(b), self.signed(s.sub_mod16(plus, minus, self.p())));
+        let (b, shifted) = (self.signed(b), self.signed(s.sub_mod16(plus, minus, self.p)));
         *packed = [s.zip_low16(b, shifted), s.zip_high16(b, shifted)];
     }
 
